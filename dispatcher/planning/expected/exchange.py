@@ -64,6 +64,7 @@ def offer(layout: Layout, shapes: Shapes, carousels: Ints, must_gain: bool, take
             taken[shape] = cost < BARRED
         if taken[shape]:
             own.opening[flight], own.cost[flight] = shapes.opening[shape], shapes.cost[shape]
+            own.stake[flight] = shapes.stake[shape]
             for period in range(shapes.close[shape]):
                 layout.storage[period] -= shapes.stored[shape, period] - own.stored[flight, period]
                 own.stored[flight, period] = shapes.stored[shape, period]
