@@ -44,7 +44,8 @@ def take_snapshot(state: HallState, airport: Airport, forecast: Forecast, start:
         edges = np.array([*until_start, *(time + rules.period for time in grid)], np.int64)
         ledgers = [(flight, inventory.count(flight).ledger) for _, flight in in_view]
         coming = forecast.arrivals(state, ledgers, edges)
-        surprise, of_flights = closes.surprise, (closes.overrun, closes.overstay, closes.early)
+        surprise = closes.surprise
+        of_flights = closes.overrun, closes.overstay, closes.early, closes.undelayed
         for (close, flight), arrivals, *slips in zip(in_view, coming, *of_flights, strict=False):
             stock = _stock(inventory.count(flight), arrivals, until_start, airport)
             arrivals = arrivals.during(len(until_start) - 1, (close - start) // rules.period)
@@ -127,6 +128,7 @@ def _of_flight(
     overrun: Floats,
     overstay: Floats,
     early: float,
+    undelayed: Floats,
 ) -> FlightSnapshot:
     standing, pins, rules, start = (
         standings[flight],
@@ -150,6 +152,7 @@ def _of_flight(
         pause_from=standing.pause_from,
         overstay=overstay,
         early=float(early),
+        undelayed=undelayed,
     )
 
 

@@ -48,6 +48,8 @@ class Closes(NamedTuple):
     overrun: Floats  # [flight, k]: the chance of closing more than k periods after the known close
     overstay: Floats  # the same, by news that comes after the flight has opened and before it has closed
     early: Floats  # [flight]: the chance of closing before the known close
+    # [flight, k]: the chance that no delay is told in k periods, or by its last chance to open if sooner.
+    undelayed: Floats
     surprise: float  # the share of an open flight's slips that are told too late to plan around
 
 
@@ -83,15 +85,18 @@ class CloseForecast:
         leads = np.array([rules.close(revisions[-1][1]) - now for revisions in flights], np.int64)
         usual_opening = (rules.block + 1) * rules.period + rules.notice
         later, earlier = _at(chances, kinds, leads)
-        once_open = _at(chances[0], kinds, np.where(is_open, leads, np.minimum(leads, usual_opening)))
-        while_open = np.maximum(once_open - chances[0, kinds, 0], 0)
+        last_chance = np.where(is_open, leads, np.minimum(leads, usual_opening - rules.period))
+        ahead = np.maximum(leads[:, None] - rules.period * np.arange(rules.window + 1), last_chance[:, None])
+        to_come = np.minimum.accumulate(_at(chances[0], kinds[:, None], ahead), axis=1)
+        undelayed = (1 - to_come[:, :1]) / (1 - to_come)
+        while_open = undelayed[:, -1] * np.maximum(to_come[:, -1] - chances[0, kinds, 0], 0)
         own = lengths[kinds]
         at_close, too_late, opening = _at(
             chances[0], np.full(3, SCHEDULE), np.array([0, rules.notice + rules.period, usual_opening])
         )
         surprise = min(1.0, max(0.0, too_late - at_close) / max(opening - at_close, 1e-9))
         early = np.minimum(earlier, 1 - later)
-        return Closes(later[:, None] * own, while_open[:, None] * own, early, float(surprise))
+        return Closes(later[:, None] * own, while_open[:, None] * own, early, undelayed, float(surprise))
 
     def _today(self, today: Estimates, now: Time) -> tuple[Floats, Floats]:
         """Returns the tables of chances and lengths, with the estimates whose close has come today."""

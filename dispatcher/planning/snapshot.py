@@ -58,6 +58,8 @@ class FlightSnapshot:
     pause_from: int | None = None  # the close that was known at its opening, in a hall that may pause
     overstay: Floats = field(default_factory=lambda: np.zeros(0))  # the overrun that is told after it opens
     early: float = 0.0  # the chance that it closes before `close`
+    # [period]: the chance that no delay has been told by then, or by its last chance to open if sooner.
+    undelayed: Floats = field(default_factory=lambda: np.ones(1))
 
     @property
     def bound_until(self) -> int:

@@ -1,49 +1,125 @@
-"""Goes from the relaxation to one column per flight, by diving: fix the surest columns, and solve again.
+"""Goes from the relaxation to one column per flight, by diving: fix what is surest, and solve again.
 
-An integer solve finds a choice that is cheaper by a bag or two, in many times as long. That lead is gone
-once the planner has refitted each profile to its real neighbours.
+Only a plan's first step is carried out, so the dive settles each flight's first step before all else, while
+the rest of its column is still free. A branch that costs something is priced again: the master may lack the
+columns with which other flights would make way, and would then give one of them up. An integer solve takes
+longer, and leaves no fewer bags.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
+from typing import Generic, NamedTuple
 
 import numpy as np
 
 from dispatcher.arrays import Flags, Floats, Ints
 from dispatcher.planning.budget import Budget, OutOfBudget
+from dispatcher.planning.colgen.loop import Pricer
 from dispatcher.planning.colgen.master import Choice, Master, Relaxation
 
 SURE = 0.7  # columns of this weight are fixed together
 WHOLE = 1 - 1e-6
+DEAR = 1.0  # a branch that adds more to the objective is priced again
+ROUNDS = 2  # of pricing, in one branch
+
+Rule = Callable[[Ints, Ints], Flags]  # says which columns a branch allows, from their flights and first steps
 
 
-def dive(master: Master[Choice], relaxation: Relaxation, budget: Budget) -> list[int]:
-    """Returns each flight's column. If the budget ends first it is the heaviest, and those may not fit."""
-    flights, weights = np.array([column.flight for column in master.columns]), relaxation.weights
-    while (split := weights * (weights < WHOLE)).max() > 1 - WHOLE:
-        if (deeper := _step_down(master, _branches(master.allowed, flights, split), budget)) is None:
-            break
-        weights = deeper.weights
-    heaviest = {flights[index]: index for index in np.argsort(weights, kind="stable").tolist()}
-    return [heaviest[flight] for flight in range(master.flights)]
+class Node(NamedTuple):
+    """Holds the rules of the branches taken so far, which bind columns found later too, and the solution."""
+
+    rules: tuple[Rule, ...]
+    relaxation: Relaxation
 
 
-def _step_down(master: Master[Choice], branches: Iterator[Flags], budget: Budget) -> Relaxation | None:
-    """Returns the relaxation of the first branch that has a solution."""
-    for allowed in branches:
-        if budget.exhausted:
-            break
-        master.allow(allowed)
-        try:
-            if relaxation := master.relax(budget):
-                return relaxation
-        except OutOfBudget:
-            break
-    return None
+class Dive(Generic[Choice]):
+    """Rounds a master's relaxation. `first_step` returns the part of a choice that is carried out next."""
+
+    def __init__(
+        self, master: Master[Choice], pricer: Pricer[Choice], first_step: Callable[[Choice], int]
+    ) -> None:
+        self._master, self._pricer, self._first_step = master, pricer, first_step
+        self._flights = self._steps = np.empty(0, np.int64)  # by column
+        self._note_new_columns()
+
+    def columns(self, relaxation: Relaxation, budget: Budget) -> list[int]:
+        """Returns each flight's column. If the budget ends first it is the heaviest, which may not fit."""
+        node = Node((), relaxation)
+        with suppress(OutOfBudget):
+            while deeper := self._step_down(node, self._on_first_steps(node), DEAR, budget):
+                node = deeper
+            settled = self._steps[self._heaviest(node)]
+            node = node._replace(rules=(*node.rules, lambda flights, steps: steps == settled[flights]))
+            while deeper := self._step_down(node, self._on_columns(node), np.inf, budget):
+                node = deeper
+        return self._heaviest(node)
+
+    def _step_down(self, node: Node, branches: Iterable[Rule], dear: float, budget: Budget) -> Node | None:
+        """Returns the first branch that adds no more than `dear`, or else the cheapest with a solution."""
+        solved, before = [], node.relaxation.objective
+        for rule in branches:
+            if budget.exhausted:
+                break
+            if relaxation := self._relax((*node.rules, rule), before + DEAR, budget):
+                solved.append(Node((*node.rules, rule), relaxation))
+                if relaxation.objective <= before + dear:
+                    break
+        return min(solved, key=lambda one: one.relaxation.objective, default=None)
+
+    def _relax(self, rules: tuple[Rule, ...], enough: float, budget: Budget) -> Relaxation | None:
+        """Solves a branch, and prices while its objective is above `enough`."""
+        for rounds in range(ROUNDS, -1, -1):
+            self._master.allow(np.logical_and.reduce([rule(self._flights, self._steps) for rule in rules]))
+            relaxation = self._master.relax(budget)
+            if not (rounds and relaxation and relaxation.objective > enough) or budget.exhausted:
+                break
+            if not self._master.add(self._pricer(relaxation).columns):
+                break
+            self._note_new_columns()
+        return relaxation
+
+    def _on_first_steps(self, node: Node) -> Iterator[Rule]:
+        """Yields the branches with and without the heaviest first step that is not yet whole."""
+        shares = np.zeros((self._master.flights, self._steps.max() + 1))
+        np.add.at(shares, (self._flights, self._steps), self._weights(node))
+        if (split := _split(shares)).any():
+            flight, step = np.unravel_index(split.argmax(), split.shape)
+            yield lambda flights, steps: (flights != flight) | (steps == step)
+            yield lambda flights, steps: (flights != flight) | (steps != step)
+
+    def _on_columns(self, node: Node) -> Iterator[Rule]:
+        """Yields the branches with all sure columns fixed, with the heaviest alone, and without it."""
+        if (split := _split(self._weights(node))).any():
+            heaviest, sure = np.array([split.argmax()]), np.flatnonzero(split >= SURE)
+            yield from map(_fixing, [sure, heaviest] if len(sure) > 1 else [heaviest])
+            yield lambda flights, _: np.arange(len(flights)) != heaviest
+
+    def _weights(self, node: Node) -> Floats:
+        weights = node.relaxation.weights
+        return np.append(weights, np.zeros(len(self._flights) - len(weights)))
+
+    def _heaviest(self, node: Node) -> list[int]:
+        order = np.argsort(node.relaxation.weights, kind="stable")
+        heaviest = dict(zip(self._flights[order].tolist(), order.tolist(), strict=True))
+        return [heaviest[flight] for flight in range(self._master.flights)]
+
+    def _note_new_columns(self) -> None:
+        new = self._master.columns[len(self._flights) :]
+        self._flights = np.append(self._flights, [column.flight for column in new])
+        self._steps = np.append(self._steps, [self._first_step(column.choice) for column in new])
 
 
-def _branches(allowed: Flags, flights: Ints, split: Floats) -> Iterator[Flags]:
-    """Yields what stays allowed with all sure columns fixed, with the heaviest alone, and without it."""
-    heaviest, sure = np.arange(len(split)) == split.argmax(), split >= SURE
-    for fixed in [sure, heaviest] if sure.sum() > 1 else [heaviest]:
-        yield allowed & (fixed | (np.bincount(flights, fixed) == 0)[flights])
-    yield allowed & ~heaviest
+def _split(weights: Floats) -> Floats:
+    split: Floats = weights * ((weights > 1 - WHOLE) & (weights < WHOLE))
+    return split
+
+
+def _fixing(columns: Ints) -> Rule:
+    """Returns the rule that leaves these columns' flights no other."""
+
+    def allows(flights: Ints, _: Ints) -> Flags:
+        allowed: Flags = (flights[:, None] != flights[columns]).all(axis=1)
+        allowed[columns] = True
+        return allowed
+
+    return allows

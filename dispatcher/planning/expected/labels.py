@@ -76,7 +76,7 @@ def task_of(tasks: Tasks, inputs: PricingInput, request: int) -> Task:
         inputs.storage_price,
         tasks.ends[flight],
         tasks.rate,
-        tasks.left_cost,
+        tasks.left_cost[flight],
         tasks.share,
         tasks.release_rate,
         tasks.unopened[flight],

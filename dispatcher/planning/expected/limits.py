@@ -3,8 +3,8 @@
 Carousels are pooled. For each set of carousels that some flight is confined to, the flights confined to
 that set share its stations and positions. An open flight is confined to one carousel, and most others to
 none. Pooled profiles need slack to pack onto real carousels, so soft rows keep some of both spare. Other
-soft rows keep staff in reserve: in them, a profile's last handlers count on past its close, by the chance
-that the flight slips. A row that can never bind is left out, which keeps the master small.
+soft rows keep staff in reserve: in them, a profile counts with the handlers that it is expected to hold
+once delays are told. A row that can never bind is left out, which keeps the master small.
 """
 
 from collections.abc import Sequence
@@ -14,8 +14,9 @@ import numpy as np
 
 from dispatcher.arrays import Floats, Ints
 from dispatcher.planning.commitments import Commitment
+from dispatcher.planning.expected.exposure import Exposure, from_then_on
 from dispatcher.planning.expected.weights import Weights
-from dispatcher.planning.reserve import closing_stays, staying
+from dispatcher.planning.reserve import closing_stays
 from dispatcher.planning.snapshot import FlightSnapshot, Snapshot
 
 NO_ROW = -1
@@ -43,7 +44,7 @@ class Limits:
         self._storage = self._add_rows(self.storage, most_stored, weights.overflowing_bag)
         pools = _pools(snapshot, flights)
         self._handler_rows = self._station_rows(snapshot, pools, [self._staff, packing])
-        self.staying = np.array([staying(flight, snapshot.horizon) for flight in flights])
+        self.exposure = Exposure(snapshot, flights)
         self._reserve = self._reserve_rows(snapshot, weights)
         self._position_rows, self._position_shares = self._rows_of_positions(
             snapshot, flights, pools, weights
@@ -74,18 +75,15 @@ class Limits:
         total: Floats = _of_rows(prices, self._handler_rows[indices]).sum(axis=1)
         return total
 
-    def reserve_prices(self, indices: Ints, prices: Floats) -> Floats:
-        """Returns a handler's price in the reserve rows. In the last period, it includes staying on."""
+    def reserve_prices(self, indices: Ints, prices: Floats) -> tuple[Floats, Floats]:
+        """Returns what a handler and an opening pay in the reserve rows, each as [flight, period]."""
         price = _of_rows(prices, self._reserve).sum(axis=0)
-        total = np.tile(price, (len(indices), 1))
-        total[np.arange(len(indices)), self._last[indices]] += self.staying[indices] @ price
-        return total
+        return self.exposure.handler_prices(indices, price), self.exposure.opening_prices(indices, price)
 
     def opening_prices(self, indices: Ints, prices: Floats) -> Floats:
         """Returns the price of a flight's positions from each period to its close, as [flight, period]."""
         rent = (_of_rows(prices, self._position_rows[indices]) * self._position_shares[indices]).sum(axis=1)
-        total: Floats = rent[:, ::-1].cumsum(axis=1)[:, ::-1]
-        return total
+        return from_then_on(rent)
 
     def staff_prices(self, prices: Floats) -> Floats:
         """Returns what one more handler would save, in each period."""
@@ -102,8 +100,7 @@ class Limits:
         positions = storage + 1 + len(self._reserve)
         amounts[:, :storage], amounts[:, storage] = handlers[:, None], stored
         if len(self._reserve):
-            last = handlers[np.arange(len(indices)), self._last[indices], None]
-            amounts[:, storage + 1 : positions] = (handlers + last * self.staying[indices])[:, None]
+            amounts[:, storage + 1 : positions] = self.exposure.handlers(indices, handlers)[:, None]
         if positions < amounts.shape[1]:
             amounts[:, positions:] = self._position_shares[indices] * (handlers.cumsum(axis=1) > 0)[:, None]
         return amounts
@@ -130,13 +127,12 @@ class Limits:
         """Returns rows as [step, period]. Each step of the reserve is further above the mean, and cheaper."""
         closing = closing_stays(snapshot)
         handlers = np.array([flight.handlers for flight in snapshot.closing])
-        chances = np.concatenate([self.staying, closing[handlers > 0]])
+        chances = np.concatenate([self.exposure.staying, closing[handlers > 0]])
         matters = chances.sum(axis=0) > WORTH_A_RESERVE
         if not matters.any():
             return np.empty((0, snapshot.horizon), np.int64)
         spread, free = np.sqrt((chances * (1 - chances)).sum(axis=0)), snapshot.staff - handlers @ closing
-        most = self.most.sum(axis=0) + self.most[np.arange(len(self.most)), self._last] @ self.staying
-        demand = np.where(matters, most, -np.inf)
+        demand = np.where(matters, self.exposure.most(self.most), -np.inf)
         steps = [
             self._add_rows(np.maximum(free - deviations * spread, 0), demand, penalty)
             for deviations, penalty in weights.reserve

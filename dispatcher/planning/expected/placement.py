@@ -40,7 +40,9 @@ class Placement:
         # The soft limits keep the master's prices, or a refit would take what the master kept spare.
         self._inputs = problem.inputs(everyone)
         self._inputs.storage_price[:] += problem.limits.storage_prices(prices)
-        self._inputs.handler_price[:] += problem.limits.reserve_prices(everyone, prices)
+        for_handler, for_opening = problem.limits.reserve_prices(everyone, prices)
+        self._inputs.handler_price[:] += for_handler
+        self._inputs.opening_price[:] += for_opening
         self._is_open = np.array([flight.loading is not None for flight in problem.flights])
         needs = np.array([flight.positions for flight in problem.flights])
         self._needs = needs * ~self._is_open * problem.snapshot.limits_positions
@@ -116,7 +118,7 @@ class Placement:
             positions[closing.carousel] += closing.positions * stays
         homes = self._homes(np.arange(len(self._chosen)))
         last = np.array([profile.handlers[-1] for profile in self._chosen]) * (homes != NOWHERE)
-        np.add.at(stations, homes, last[:, None] * problem.limits.staying)
+        np.add.at(stations, homes, last[:, None] * problem.limits.exposure.staying)
         for flight, home in zip(problem.flights, homes, strict=True) if snapshot.limits_positions else ():
             if home != NOWHERE:
                 positions[home] += flight.positions * staying(flight, snapshot.horizon, handlers=False)

@@ -1,10 +1,13 @@
 """Takes the steps of a replan: recall the last plan, relax, dive, place."""
 
-from contextlib import closing
-from dataclasses import replace
+from collections.abc import Iterable
+from contextlib import ExitStack, closing, suppress
+from functools import partial
 
-from dispatcher.planning.budget import Budget
-from dispatcher.planning.colgen.diving import dive
+from dispatcher.planning.budget import Budget, OutOfBudget
+from dispatcher.planning.colgen.diving import Dive
+from dispatcher.planning.colgen.loop import Generated
+from dispatcher.planning.colgen.master import Master
 from dispatcher.planning.expected.memory import (
     Memory,
     last_layout,
@@ -14,12 +17,13 @@ from dispatcher.planning.expected.memory import (
     recall,
 )
 from dispatcher.planning.expected.placement import Placement
+from dispatcher.planning.expected.pricing import QUICK
 from dispatcher.planning.expected.problem import Problem
+from dispatcher.planning.expected.slack import has_slack, may_open_late
 from dispatcher.planning.expected.weights import Weights
-from dispatcher.planning.plan import Plan
+from dispatcher.planning.plan import Plan, Profile
 from dispatcher.planning.snapshot import Snapshot
 from dispatcher.planning.solvers.choice import Solver
-from dispatcher.planning.work_rules import openings
 
 GAP, GAP_IN_BAGS = 0.01, 0.75  # the relaxation counts as solved this close to its bound
 RELAXING, DIVING, REFITTING = 0.5, 0.5, 0.5  # each step's share of the budget that is left
@@ -38,13 +42,25 @@ class Expected:
         """Returns a legal plan, with a bound on how much better any could be."""
         if not snapshot.flights:
             return Plan(snapshot.start, {}, self.name, cost=0.0, bound=0.0)
-        problem = Problem(snapshot, self._weights_after(previous, snapshot).for_surprise(snapshot.surprise))
+        problem = Problem(snapshot, self._weights.for_surprise(snapshot.surprise))
         memory = recall(previous, problem)
         problem.expect_neighbours(last_layout(memory, problem))
-        with closing(problem.master(self._solver)) as master:
-            master.add(problem.columns(list(old_choices(memory, problem))))
-            relaxation, bound, converged = problem.relax(master, budget.part(RELAXING), _close_enough)
-            taken = dive(master, relaxation, budget.part(DIVING))
+        with ExitStack() as masters:
+            first = master = masters.enter_context(closing(problem.master(self._solver)))
+            relaxation, bound, converged = _relax(problem, master, old_choices(memory, problem), budget)
+            if converged and has_slack(problem, master, relaxation):
+                problem = problem.with_slack()
+                if may_open_late(problem, master, relaxation):
+                    with suppress(OutOfBudget):
+                        second = masters.enter_context(closing(problem.master(self._solver)))
+                        known = [(column.flight, column.choice) for column in first.columns]
+                        (relaxation, bound, converged), master = (
+                            _relax(problem, second, known, budget),
+                            second,
+                        )
+            diving = budget.part(DIVING)
+            pricer = partial(problem.price, widest=QUICK, budget=diving)
+            taken = Dive(master, pricer, lambda profile: profile.handlers[0]).columns(relaxation, diving)
 
         chosen, prices = [master.columns[index].choice for index in taken], relaxation.resource_prices
         placement = Placement(problem, chosen, preferences(memory, problem, chosen), prices)
@@ -59,22 +75,16 @@ class Expected:
             bound=max(0.0, bound),
             staff_prices=tuple(problem.limits.staff_prices(prices).tolist()),
             cut_short=not converged,
-            solves=master.solves,
+            solves=first.solves if master is first else first.solves + master.solves,
             warm_start=Memory(promising(master, relaxation, problem), memory.promises, pinned),
         )
 
-    def _weights_after(self, previous: Plan | None, snapshot: Snapshot) -> Weights:
-        """A period in hand is worth more than a jam or a move, but not while flights are given up."""
-        plans, rules = previous.flights if previous else {}, snapshot.airport.loading
-        if any(
-            flight.key in plans
-            and plans[flight.key].carousel is None
-            and openings(flight, rules)
-            and flight.bags.mean() >= 1
-            for flight in snapshot.flights
-        ):
-            return self._weights
-        return replace(self._weights, last_moment=self._weights.last_moment_with_slack)
+
+def _relax(
+    problem: Problem, master: Master[Profile], known: Iterable[tuple[int, Profile]], budget: Budget
+) -> Generated:
+    master.add(problem.columns(list(known)))
+    return problem.relax(master, budget.part(RELAXING), _close_enough)
 
 
 def _close_enough(objective: float, bound: float) -> bool:

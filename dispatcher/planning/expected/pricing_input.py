@@ -18,6 +18,7 @@ from dispatcher.planning.snapshot import FlightSnapshot
 from dispatcher.planning.work_rules import limits_of
 
 EARLY_BY = 10 * MINUTE  # on the paths on which a flight closes earlier than is known
+ROOMY_SLIP = 10 * MINUTE  # an open flight that slips by more is taken to load all that it would have left
 
 
 class Penalties(NamedTuple):
@@ -38,9 +39,9 @@ class Tasks(NamedTuple):
     stored: Bags  # [flight, scenario]
     on_belt: Bags
     ends: Bags  # [flight, scenario]: the period at which it really closes
-    unopened: Floats  # [flight]: the cost of staying closed, on top of the bags
+    unopened: Floats  # [flight]: the cost of staying closed, on top of `left_cost`
     rate: Bags  # [scenario]: per handler and period
-    left_cost: Bags  # [scenario]: of a bag that is left
+    left_cost: Bags  # [flight, scenario]: of a bag that is left at the known close
     share: Bags  # [scenario]: its weight in the means of belt and storage
     release_rate: np.float32
     penalties: Penalties
@@ -97,7 +98,11 @@ def tasks_of(flights: Sequence[FlightSnapshot], airport: Airport, weights: Weigh
             row[sooner:, :early], end[:early] = 0, sooner
     stored = np.array([flight.stored for flight in flights], np.float32)
     on_belt = np.array([flight.on_belt for flight in flights], np.float32)
-    has_bags = (stored + on_belt + arrivals.sum(axis=1)).clip(max=1).mean(axis=1, dtype=np.float64)
+    bags = (stored + on_belt + arrivals.sum(axis=1)).astype(np.float64)
+    roomy = ROOMY_SLIP // airport.loading.period
+    saved = weights.slip_credit * np.array([flight.overstay[roomy : roomy + 1].sum() for flight in flights])
+    # A slip saves nothing for a flight that has not opened.
+    unopened = weights.unopened_flight * bags.clip(max=1) + (1 + weights.slow_bag) * saved[:, None] * bags
     rates, left_cost, share = np.array(
         [(rate, rate * weights.slow_rate), (1 / paths, weights.slow_bag / paths), (1 / paths, 0)], np.float32
     ).repeat(paths, axis=1)
@@ -107,9 +112,9 @@ def tasks_of(flights: Sequence[FlightSnapshot], airport: Airport, weights: Weigh
         stored=np.tile(stored, 2),
         on_belt=np.tile(on_belt, 2),
         ends=np.tile(ends, 2),
-        unopened=weights.unopened_flight * has_bags * [flight.loading is None for flight in flights],
+        unopened=unopened.mean(axis=1) * [flight.loading is None for flight in flights],
         rate=rates,
-        left_cost=left_cost,
+        left_cost=np.outer(1 - saved, left_cost).astype(np.float32),
         share=share,
         release_rate=np.float32(airport.storage.release_rate),
         penalties=Penalties(

@@ -1,6 +1,7 @@
 """States a snapshot for column generation: a column is one flight's profile, on no carousel yet."""
 
 from collections.abc import Callable, Sequence
+from copy import copy
 from functools import partial
 
 import numpy as np
@@ -35,9 +36,15 @@ class Problem:
         self.free = np.flatnonzero([not commitment.fixed for commitment in self.commitments])
         self.limits = Limits(snapshot, self.commitments, weights)
         self.tasks = tasks_of(self.flights, snapshot.airport, weights)
-        self._bags = (self.tasks.stored + self.tasks.arrivals.sum(axis=1)).mean(axis=1, dtype=np.float64)
-        self._at_stake = (self._bags + self.tasks.unopened) * [not flight.loading for flight in self.flights]
-        self._opening_costs = self._costs_of_opening()
+        self.bags = (self.tasks.stored + self.tasks.arrivals.sum(axis=1)).mean(axis=1, dtype=np.float64)
+        self.chances = [  # the periods in which each flight may still open
+            range(0) if flight.loading else openings(flight, snapshot.airport.loading)
+            for flight in self.flights
+        ]
+        is_closed = np.array([not flight.loading for flight in self.flights])
+        self._is_awaited = self.bags.clip(max=1) * is_closed
+        self._at_stake = self.bags * is_closed + weights.unopened_flight * self._is_awaited
+        self._opening_costs = self._costs_of_opening(weights.last_moment)
         self.belts = np.array([carousel.belt for carousel in snapshot.airport.carousels], np.float32)
         shares = {
             pool: weights.belt_share * self.belts[list(pool)].sum() / max(1, len(pool)) - weights.jam_margin
@@ -45,6 +52,17 @@ class Problem:
         }
         self.room = np.empty((len(self.flights), snapshot.horizon, len(self.flights[0].stored)), np.float32)
         self.room[:] = np.array([shares[flight.carousels] for flight in self.flights])[:, None, None]
+
+    def with_slack(self) -> "Problem":
+        """Returns the problem of a hall with staff to spare, in which a period in hand is worth more.
+
+        So is an opening, or a small flight would be given up for the periods in hand that its block buys.
+        """
+        problem, worth = copy(self), self.weights.last_moment_with_slack
+        more = self.snapshot.airport.loading.block * worth * self._is_awaited
+        problem.tasks = self.tasks._replace(unopened=self.tasks.unopened + more)
+        problem._opening_costs = self._costs_of_opening(worth)
+        return problem
 
     def expect_neighbours(self, layout: Sequence[tuple[int, int, Profile]]) -> None:
         """Gives the last plan's flights, as (index, carousel, profile), the belt that they can expect.
@@ -67,9 +85,9 @@ class Problem:
         storage = np.full(self.snapshot.horizon, float(self.weights.stored_bag))
         opening = self._opening_costs[indices]
         if prices is not None:
-            handler += self.limits.handler_prices(indices, prices)
-            handler += self.limits.reserve_prices(indices, prices)
-            opening += self.limits.opening_prices(indices, prices)
+            for_handler, for_opening = self.limits.reserve_prices(indices, prices)
+            handler += self.limits.handler_prices(indices, prices) + for_handler
+            opening += self.limits.opening_prices(indices, prices) + for_opening
             storage += self.limits.storage_prices(prices)
         return PricingInput(indices, most, handler, opening, self.room[indices], storage)
 
@@ -131,15 +149,15 @@ class Problem:
         stakes: Floats = self.weights.refusal * share * self._at_stake[indices]
         return stakes
 
-    def _costs_of_opening(self) -> Floats:
+    def _costs_of_opening(self, last_moment: float) -> Floats:
         """Returns [flight, period]: the risk of the last legal moment, or the cost of ending a pause."""
         costs, weights = np.zeros((len(self.flights), self.snapshot.horizon)), self.weights
         risk = weights.lost_order + weights.lost_to_slip * fresh_slips(self.snapshot)
-        for row, flight, own in zip(costs, self.flights, self._bags.tolist(), strict=True):
+        for row, flight, chances, own in zip(costs, self.flights, self.chances, self.bags, strict=True):
             if flight.loading:
                 row[:] = weights.resuming
-            elif len(chances := openings(flight, self.snapshot.airport.loading)) > 1:
-                row[chances[-1]] = risk[chances[-1]] * own + weights.last_moment * min(own, 1)
+            elif len(chances) > 1:
+                row[chances[-1]] = risk[chances[-1]] * own + last_moment * min(own, 1)
         return costs
 
     def _evaluate(self, indices: Ints, profiles: Sequence[Profile]) -> tuple[Profiles, Evaluation]:

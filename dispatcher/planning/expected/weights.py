@@ -46,8 +46,9 @@ class Weights:
     # the further chance if a flight has just slipped, and a cost on top that lets a small flight count too.
     lost_order: float = 0.005
     lost_to_slip: float = 0.15
-    last_moment: float = 1.0
-    last_moment_with_slack: float = 4.0  # in its place, while the plans open every flight
+    last_moment: float = 0.3
+    last_moment_with_slack: float = 8.0  # in its place, while the hall has staff to spare
+    slip_credit: float = 1.0  # how far the chance of a slip counts as time for the bags that are left
     early_close: float = 1.0  # how far the chance of an earlier close counts
     resuming: float = 0.1  # ending a pause, for which handlers walk back
     restaging: float = 2.5  # moving a flight whose containers are being staged

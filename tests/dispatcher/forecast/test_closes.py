@@ -51,6 +51,17 @@ def test_the_past_says_how_many_flights_slip_and_for_how_long():
     assert chances[[0, 7, 8]] == pytest.approx([0.3, 0.3, 0], abs=0.02)
 
 
+def test_the_past_says_when_a_delay_will_be_told():
+    def told(minutes):
+        return (*on_time(YESTERDAY), (RULES.close(YESTERDAY) - minutes * MINUTE, YESTERDAY + HOUR))
+
+    past = [told(50)] * 200 + [told(12)] * 300 + [on_time(YESTERDAY)] * 500
+    closes = CloseForecast(past, RULES).closes([on_time(NOON + 105 * MINUTE)], [False], [], NOON)
+    # The close is 18 periods away. The later news comes when the flight must have opened.
+    assert closes.undelayed[0, [0, 6, 9, -1]] == pytest.approx([1, 1, 0.8, 0.8], abs=0.01)
+    assert closes.overstay[0, 0] == pytest.approx(0.3, abs=0.01)
+
+
 def test_a_flight_that_has_slipped_is_likelier_to_slip_again():
     assert overrun(creeping(NOON + 20 * MINUTE, 1))[0] > 2 * overrun(on_time(NOON + 30 * MINUTE))[0]
 

@@ -11,6 +11,7 @@ from dispatcher.planning.expected.planner import Expected
 from dispatcher.planning.expected.weights import Weights
 from dispatcher.planning.fallback import plan_safely
 from dispatcher.planning.flow import flow
+from dispatcher.planning.snapshot import Closing, Loading
 from dispatcher.planning.solvers.choice import Solver
 from dispatcher.planning.validation import broken_rules
 from tests.builders import a_flight, a_snapshot, an_airport
@@ -85,6 +86,61 @@ def test_the_master_takes_spare_stations_for_bags_but_not_for_a_margin(bags, los
     snapshot = a_snapshot(flights, staff=20, airport=an_airport(4 * [(4, 200)]))
     unspared = planned(snapshot, Weights(spare_stations=0))
     assert planned(snapshot).bound - unspared.bound == pytest.approx(3 * loss, abs=0.25)
+
+
+def test_staff_to_spare_buys_a_period_in_hand_at_the_price_of_a_jam():
+    """The second handler is free only from the last moment, and one alone lets the belt fill."""
+    snapshot = a_snapshot(
+        [a_flight("A", 7, stored=55)], staff=[1] + [2] * 6, airport=an_airport([(4, 20)] * 2)
+    )
+    (plain,) = planned(snapshot, Weights(last_moment_with_slack=0.3)).flights.values()
+    (careful,) = planned(snapshot).flights.values()
+    assert (plain.profile.opening, careful.profile.opening) == (1, 0)
+
+
+def test_a_period_in_hand_is_not_bought_with_bags_while_staff_is_short():
+    """The open flight loads four more bags if it has the second handler for its one period."""
+    loading = Loading(0, 1, releasing=True, held=9, changes=0)
+    flights = [a_flight("A", 1, on_belt=14, loading=loading), a_flight("B", 2, stored=8)]
+    airport = an_airport([(4, 200)] * 2, block_minutes=5)
+    scarce = a_snapshot([*flights, a_flight("C", 2, stored=90, earliest=1)], staff=2, airport=airport)
+    first, *_ = planned(scarce).flights.values()
+    assert first.profile.handlers == (2,)
+    first, second = planned(a_snapshot(flights, staff=2, airport=airport)).flights.values()
+    assert (first.profile.handlers, second.profile.opening) == ((1,), 0)
+
+
+def test_no_flight_is_given_up_for_the_periods_in_hand_of_others():
+    flights = [a_flight("A", 6, stored=1), a_flight("B", 12, stored=20, earliest=5)]
+    plan = planned(a_snapshot(flights, staff=1))
+    assert [own.profile.opening for own in plan.flights.values()] == [0, 6]
+
+
+def test_a_flight_that_is_likely_to_slip_ends_with_fewer_handlers():
+    def last_handlers(chance):
+        tail = np.full(6, chance)
+        flight = a_flight("A", 7, stored=80, overrun=tail, overstay=tail)
+        snapshot = a_snapshot([flight], airport=an_airport([(4, 200)] * 2))
+        return planned(snapshot, Weights(handler_period=0.5)).flights[flight.key].profile.handlers[-1]
+
+    assert (last_handlers(0.0), last_handlers(0.9)) == (2, 1)
+
+
+def test_an_opening_keeps_off_the_carousel_of_a_slipping_flight_if_a_refusal_would_lose_it():
+    closing = Closing(carousel=0, handlers=3, positions=0, overstay=np.array([0.5]))
+    snapshot = replace(a_snapshot([a_flight("A", 6, stored=10)], staff=9), closing=(closing,))
+    for refusal, carousel in [(0.0, 0), (0.7, 1)]:
+        (own,) = planned(snapshot, Weights(blocking=0, crowding=0, refusal=refusal)).flights.values()
+        assert own.carousel == carousel
+
+
+def test_an_opening_with_periods_in_hand_is_not_restaged_for_the_risk_of_a_refusal():
+    snapshot = a_snapshot([a_flight("A", 10, stored=100)], staff=1, airport=an_airport([(4, 200)] * 2))
+    plan = planned(snapshot)
+    (own,) = plan.flights.values()
+    slipping = replace(snapshot, closing=(Closing(own.carousel, 3, 0, overstay=np.array([0.5])),))
+    (kept,) = planned(slipping, Weights(reserve=()), previous=plan).flights.values()
+    assert (kept.carousel, kept.profile.opening) == (own.carousel, 0)
 
 
 def test_a_small_storage_makes_flights_open_early():

@@ -43,9 +43,9 @@ def cost_by_hand(flight, handlers, release, inputs):
 
     counts = (flight.loading.handlers if flight.loading else 0, *handlers)
     switches = [period for period in range(close) if counts[period] != counts[period + 1]]
+    stays_on = flight.overstay[2] if len(flight.overstay) and (flight.loading or any(counts)) else 0
     return (
-        (stored[-1] + belt[-1]).mean()
-        + w.slow_bag * (slow_stored[-1] + slow_belt[-1]).mean()
+        (1 - stays_on) * (stored[-1] + belt[-1] + w.slow_bag * (slow_stored[-1] + slow_belt[-1])).mean()
         + jam(peak_by_hand(flight, handlers, release) - inputs.room[0, :close])
         - jam(-inputs.room[0, :close])
         + inputs.handler_price[0, :close] @ handlers
@@ -56,7 +56,11 @@ def cost_by_hand(flight, handlers, release, inputs):
 
 
 def random_case(seed):
-    problem, rng = Problem(tiny_snapshot(seed, pauses=seed % 3 == 2), WEIGHTS), np.random.default_rng(seed)
+    snapshot, rng = tiny_snapshot(seed, pauses=seed % 3 == 2), np.random.default_rng(seed)
+    if seed % 2:
+        slipping = replace(snapshot.flights[0], overstay=np.array([0.6, 0.5, 0.3, 0.1]))
+        snapshot = replace(snapshot, flights=(slipping,))
+    problem = Problem(snapshot, WEIGHTS)
     inputs = problem.inputs(FIRST)
     inputs = inputs._replace(
         most=np.maximum(
@@ -105,8 +109,9 @@ def test_a_given_profile_is_judged_and_costed_as_by_hand(seed):
 def test_the_pricers_reduced_cost_is_the_solvers(seed):
     snapshot = tiny_snapshot(seed, flights=4, stations=2, staff=3, capacity=60)
     if seed % 2:  # with the rows of the reserve and the positions
+        tail, undelayed = np.array([1, 0.6, 0.3]), np.array([1, 0.9, 0.7])
         slipping = [
-            replace(f, overstay=np.array([0.6, 0.3]), positions=2 + n % 2)
+            replace(f, overrun=0.7 * tail, overstay=0.4 * tail, undelayed=undelayed, positions=2 + n % 2)
             for n, f in enumerate(snapshot.flights)
         ]
         snapshot = with_positions(replace(snapshot, flights=tuple(slipping)), 5, 3)

@@ -1,0 +1,75 @@
+"""Counts the handlers that a profile is expected to hold once the delays that are still to come are told.
+
+A delay does one of three things to a flight. Told before the opening, it puts the loading off to the later
+close. Told while the flight is open and could still have waited, it keeps one handler there until the last
+block, which moves. Told after that, it keeps the handlers of the last period. The count is linear in the
+handlers and in the choice of an opening, so that pricing stays exact.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from dispatcher.arrays import Floats, Ints
+from dispatcher.planning.reserve import staying
+from dispatcher.planning.snapshot import FlightSnapshot, Snapshot
+
+
+class Exposure:
+    """Turns profiles into expected handlers, and the price of those into terms for pricing."""
+
+    def __init__(self, snapshot: Snapshot, flights: Sequence[FlightSnapshot]) -> None:
+        rules, periods = snapshot.airport.loading, np.arange(snapshot.horizon)
+        self._last = np.array([flight.close - 1 for flight in flights])
+        # All tables are [flight, period].
+        self.staying = np.array([staying(flight, snapshot.horizon) for flight in flights])
+        self._undelayed = np.ones_like(self.staying)  # the chance that no delay has been told
+        self._put_off = np.zeros_like(self.staying)  # the handlers of a last block that has moved
+        self._held = np.zeros_like(self.staying)  # once delayed, the chance that this block is still to come
+        for index, flight in enumerate(flights):
+            if flight.loading or flight.undelayed[-1] >= 1:
+                continue
+            is_due = np.concatenate([np.ones(flight.close), flight.overrun / flight.overrun[0], [0.0]])
+            before_close, before_block = is_due.take([periods, periods + rules.block], mode="clip")
+            need = max(1, flight.bags.mean() / (rules.block * rules.rate))
+            self._undelayed[index] = flight.undelayed.take(periods, mode="clip")
+            self._put_off[index] = need * (1 - flight.undelayed[-1]) * (before_close - before_block)
+            self._held[index] = before_block * ((periods < flight.close) | (not snapshot.airport.may_pause))
+
+    def handlers(self, indices: Ints, planned: Ints) -> Floats:
+        """Returns the expected handlers of these flights' profiles, as [profile, period]."""
+        undelayed, has_opened = self._undelayed[indices], planned.cumsum(axis=1) > 0
+        delayed_since = (undelayed * has_opened).max(axis=1, keepdims=True) - undelayed
+        last = planned[np.arange(len(indices)), self._last[indices], None]
+        expected: Floats = (
+            planned * undelayed
+            + has_opened[:, -1:] * self._put_off[indices]
+            + has_opened * delayed_since * self._held[indices]
+            + last * self.staying[indices]
+        )
+        return expected
+
+    def most(self, planned: Ints) -> Floats:
+        """Returns an upper bound on the hall's expected handlers, given one on each flight's planned ones."""
+        last = planned[np.arange(len(planned)), self._last]
+        delayed = self._put_off + (1 - self._undelayed) * self._held
+        most: Floats = (planned * self._undelayed + delayed).sum(axis=0) + last @ self.staying
+        return most
+
+    def handler_prices(self, indices: Ints, price: Floats) -> Floats:
+        """Returns the price of a planned handler. In a flight's last period, it includes staying on."""
+        prices = price * self._undelayed[indices]
+        prices[np.arange(len(indices)), self._last[indices]] += self.staying[indices] @ price
+        return prices
+
+    def opening_prices(self, indices: Ints, price: Floats) -> Floats:
+        """Returns the price of what opening in each period adds, whatever the number of handlers."""
+        undelayed, rent = self._undelayed[indices], self._held[indices] * price
+        moved = self._put_off[indices] @ price
+        prices: Floats = moved[:, None] + undelayed * from_then_on(rent) - from_then_on(undelayed * rent)
+        return prices
+
+
+def from_then_on(rent: Floats) -> Floats:
+    """Sums each row from each period to the horizon."""
+    return rent[:, ::-1].cumsum(axis=1)[:, ::-1]
