@@ -52,9 +52,10 @@ class Placement:
         """Places the profiles, and then improves them for as long as the budget lasts."""
         free, burden = self._problem.free, np.zeros(len(self._chosen))
         waiting = self._place(np.empty(0, np.int64), burden)
-        if len(waiting) and self._needs.any():
+        distant = DISTANT // self._problem.snapshot.airport.loading.period
+        if any(self._needs.any() or (self._chosen[index].opening or 0) <= distant for index in waiting):
             burden = self._place_again(waiting, burden)
-        shapes, distant = self._layout.shapes, DISTANT // self._problem.snapshot.airport.loading.period
+        shapes = self._layout.shapes
         can_wait = (distant < shapes.opening) & (shapes.opening < shapes.close) & (burden <= BADLY_OFF)
         restless = free[~can_wait[free]]
         for _ in range(PASSES):
@@ -147,7 +148,7 @@ class Placement:
         return waiting
 
     def _place_again(self, waiting: Ints, burden: Floats) -> Floats:
-        """Starts over with the flights that found no positions in front, and keeps the best layout."""
+        """Starts over with the flights that found no place in front, and keeps the best layout."""
         tried, first = [(self._layout, self._release, burden)], np.empty(0, np.int64)
         while len(late := np.setdiff1d(waiting, first)) and len(tried) <= RESTARTS:
             first = np.concatenate([first, late])
