@@ -15,7 +15,7 @@ class Weights:
     slow_rate: float = 0.9
     # A carousel and period with a full belt. The cost sets in `jam_margin` bags below the belt's capacity,
     # since a period's peak is above its end, and is complete `jam_ramp` bags later.
-    jam: float = 4.5
+    jam: float = 3.7
     jam_margin: float = 4.0
     jam_ramp: float = 5.0
     burst: float = 0.6  # a period's arrivals are taken to come within this share of it, as transfers do
@@ -47,11 +47,11 @@ class Weights:
     lost_order: float = 0.005
     lost_to_slip: float = 0.15
     last_moment: float = 0.3
-    last_moment_with_slack: float = 16.0  # in its place, while the hall has staff to spare
+    last_moment_with_slack: float = 14.0  # in its place, while the hall has staff to spare
     slip_credit: float = 1.0  # how far the chance of a slip counts as time for the bags that are left
     early_close: float = 1.0  # how far the chance of an earlier close counts
     resuming: float = 0.1  # ending a pause, for which handlers walk back
-    restaging: float = 2.5  # moving a flight whose containers are being staged
+    restaging: float = 3.2  # moving a flight whose containers are being staged
 
     def for_surprise(self, share: float) -> "Weights":
         """Returns the weights for a hall in which this share of slips is told too late to plan around.
