@@ -25,7 +25,7 @@ ROUNDS = 2  # of pricing, in one branch
 Rule = Callable[[Ints, Ints], Flags]  # says which columns a branch allows, from their flights and first steps
 
 
-class Node(NamedTuple):
+class DiveNode(NamedTuple):
     """Holds the rules of the branches taken so far, which bind columns found later too, and the solution."""
 
     rules: tuple[Rule, ...]
@@ -44,7 +44,7 @@ class Dive(Generic[Choice]):
 
     def columns(self, relaxation: Relaxation, budget: Budget) -> list[int]:
         """Returns each flight's column. If the budget ends first it is the heaviest, which may not fit."""
-        node = Node((), relaxation)
+        node = DiveNode((), relaxation)
         with suppress(OutOfBudget):
             while deeper := self._step_down(node, self._on_first_steps(node), DEAR, budget):
                 node = deeper
@@ -54,14 +54,16 @@ class Dive(Generic[Choice]):
                 node = deeper
         return self._heaviest(node)
 
-    def _step_down(self, node: Node, branches: Iterable[Rule], dear: float, budget: Budget) -> Node | None:
+    def _step_down(
+        self, node: DiveNode, branches: Iterable[Rule], dear: float, budget: Budget
+    ) -> DiveNode | None:
         """Returns the first branch that adds no more than `dear`, or else the cheapest with a solution."""
         solved, before = [], node.relaxation.objective
         for rule in branches:
             if budget.exhausted:
                 break
             if relaxation := self._relax((*node.rules, rule), before + DEAR, budget):
-                solved.append(Node((*node.rules, rule), relaxation))
+                solved.append(DiveNode((*node.rules, rule), relaxation))
                 if relaxation.objective <= before + dear:
                     break
         return min(solved, key=lambda one: one.relaxation.objective, default=None)
@@ -78,7 +80,7 @@ class Dive(Generic[Choice]):
             self._note_new_columns()
         return relaxation
 
-    def _on_first_steps(self, node: Node) -> Iterator[Rule]:
+    def _on_first_steps(self, node: DiveNode) -> Iterator[Rule]:
         """Yields the branches with and without the heaviest first step that is not yet whole."""
         shares = np.zeros((self._master.flights, self._steps.max() + 1))
         np.add.at(shares, (self._flights, self._steps), self._weights(node))
@@ -87,18 +89,18 @@ class Dive(Generic[Choice]):
             yield lambda flights, steps: (flights != flight) | (steps == step)
             yield lambda flights, steps: (flights != flight) | (steps != step)
 
-    def _on_columns(self, node: Node) -> Iterator[Rule]:
+    def _on_columns(self, node: DiveNode) -> Iterator[Rule]:
         """Yields the branches with all sure columns fixed, with the heaviest alone, and without it."""
         if (split := _split(self._weights(node))).any():
             heaviest, sure = np.array([split.argmax()]), np.flatnonzero(split >= SURE)
             yield from map(_fixing, [sure, heaviest] if len(sure) > 1 else [heaviest])
             yield lambda flights, _: np.arange(len(flights)) != heaviest
 
-    def _weights(self, node: Node) -> Floats:
+    def _weights(self, node: DiveNode) -> Floats:
         weights = node.relaxation.weights
         return np.append(weights, np.zeros(len(self._flights) - len(weights)))
 
-    def _heaviest(self, node: Node) -> list[int]:
+    def _heaviest(self, node: DiveNode) -> list[int]:
         order = np.argsort(node.relaxation.weights, kind="stable")
         heaviest = dict(zip(self._flights[order].tolist(), order.tolist(), strict=True))
         return [heaviest[flight] for flight in range(self._master.flights)]
