@@ -46,18 +46,15 @@ class Expected:
         memory = recall(previous, problem)
         problem.expect_neighbours(last_layout(memory, problem))
         with ExitStack() as masters:
-            first = master = masters.enter_context(closing(problem.master(self._solver)))
-            relaxation, bound, converged = _relax(problem, master, old_choices(memory, problem), budget)
-            if converged and has_slack(problem, master, relaxation):
+            first, generated = self._relax(problem, old_choices(memory, problem), budget, masters)
+            master = first
+            if generated.converged and has_slack(problem, first, generated.relaxation):
                 problem = problem.with_slack()
-                if may_open_late(problem, master, relaxation):
-                    with suppress(OutOfBudget):
-                        second = masters.enter_context(closing(problem.master(self._solver)))
-                        known = [(column.flight, column.choice) for column in first.columns]
-                        (relaxation, bound, converged), master = (
-                            _relax(problem, second, known, budget),
-                            second,
-                        )
+                if may_open_late(problem, first, generated.relaxation):
+                    known = ((column.flight, column.choice) for column in first.columns)
+                    with suppress(OutOfBudget):  # the first solution then stands
+                        master, generated = self._relax(problem, known, budget, masters)
+            relaxation, bound, converged = generated
             diving = budget.part(DIVING)
             pricer = partial(problem.price, widest=QUICK, budget=diving)
             taken = Dive(master, pricer, lambda profile: profile.handlers[0]).columns(relaxation, diving)
@@ -79,12 +76,13 @@ class Expected:
             warm_start=Memory(promising(master, relaxation, problem), memory.promises, pinned),
         )
 
-
-def _relax(
-    problem: Problem, master: Master[Profile], known: Iterable[tuple[int, Profile]], budget: Budget
-) -> Generated:
-    master.add(problem.columns(list(known)))
-    return problem.relax(master, budget.part(RELAXING), _close_enough)
+    def _relax(
+        self, problem: Problem, known: Iterable[tuple[int, Profile]], budget: Budget, masters: ExitStack
+    ) -> tuple[Master[Profile], Generated]:
+        """Solves a new master that starts from the known profiles. It is closed with `masters`."""
+        master = masters.enter_context(closing(problem.master(self._solver)))
+        master.add(problem.columns(list(known)))
+        return master, problem.relax(master, budget.part(RELAXING), _close_enough)
 
 
 def _close_enough(objective: float, bound: float) -> bool:

@@ -37,7 +37,7 @@ def _dearest_staff(problem: Problem, relaxation: Relaxation) -> float:
 def _openings(
     problem: Problem, master: Master[Profile], relaxation: Relaxation
 ) -> Iterator[tuple[float, range, int | None]]:
-    """Yields the weight, the flight's chances and the opening of each column that opens a flight or could."""
+    """Yields the weight, the flight's chances and the opening of each used column whose flight may open."""
     for weight, column in zip(relaxation.weights.tolist(), master.columns, strict=False):
         if weight > IN_USE and problem.chances[column.flight] and problem.bags[column.flight] >= 1:
             yield weight, problem.chances[column.flight], column.choice.opening
