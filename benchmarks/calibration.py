@@ -4,7 +4,7 @@ python -m benchmarks.calibration [ARCHIVE...] [--last DAYS]
 """
 
 import argparse
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -19,6 +19,7 @@ from dispatcher.arrays import Flags, Floats
 from dispatcher.forecast.closes import RECENT, CloseForecast
 from dispatcher.forecast.estimates import Revisions
 from dispatcher.forecast.history import HISTORY_DAYS, remember
+from dispatcher.forecast.proneness import Proneness
 
 OVERRUNS = MINUTE * np.array([0, 15, 30, 60])
 BANDS = (0.05, 0.15, 0.3, 0.5, 0.7)
@@ -51,19 +52,22 @@ class Record(NamedTuple):
 
 
 def record_of(
-    days: Sequence[Sequence[Revisions]], rules: Rules, last: int, history: int = HISTORY_DAYS
+    days: Sequence[Mapping[str, Revisions]], rules: Rules, last: int, history: int = HISTORY_DAYS
 ) -> Record:
     """Forecasts, every quarter of an hour of the last days, each flight that is to close within the hour."""
     chances, outcomes = [], []
     for index in range(max(0, len(days) - last), len(days)):
-        past = [flight for day in days[max(0, index - history) : index] for flight in day]
-        forecast, final = CloseForecast(past, rules), np.array([rules.close(f[-1][1]) for f in days[index]])
+        past, today = days[max(0, index - history) : index], list(days[index].values())
+        forecast = CloseForecast([flight for day in past for flight in day.values()], rules)
+        proneness = list(map(Proneness(past).of, days[index]))
+        final = np.array([rules.close(flight[-1][1]) for flight in today])
         for now in range(final.min() - HOUR, final.max(), 15 * MINUTE):
-            known = [tuple(word for word in flight if word[0] <= now) for flight in days[index]]
+            known = [tuple(word for word in flight if word[0] <= now) for flight in today]
             closes = np.array([rules.close(flight[-1][1]) for flight in known])
             recent = [flight for flight, close in zip(known, closes, strict=True) if close >= now - RECENT]
             if len(due := np.flatnonzero((now < closes) & (closes <= now + HOUR))):
-                overrun = forecast.closes([known[one] for one in due], [True] * len(due), recent, now).overrun
+                flights, factors = [known[one] for one in due], [proneness[one] for one in due]
+                overrun = forecast.closes(flights, [True] * len(due), recent, now, factors).overrun
                 chances.append(overrun[:, OVERRUNS // rules.period])
                 outcomes.append((final - closes)[due, None] > OVERRUNS)
     return Record(np.concatenate(chances), np.concatenate(outcomes))

@@ -8,7 +8,7 @@ from airport.clock import DAY, Time
 from airport.layout import Airport
 from dispatcher.arrays import Bags, Floats, Ints
 from dispatcher.crew.on_duty import handlers_on_duty, team_capacity
-from dispatcher.forecast.closes import RECENT
+from dispatcher.forecast.closes import AHEAD, RECENT
 from dispatcher.forecast.paths import Arrivals, Forecast
 from dispatcher.planning.snapshot import Closing, FlightSnapshot, Snapshot
 from dispatcher.planning.teams.flow import after_team_work
@@ -80,7 +80,7 @@ def _sorted_out(state: HallState, airport: Airport, inventory: Inventory, start:
         _, departure, cancelled, _ = life[-1]
         if cancelled is not None or departure < long_ago or (close := rules.close(departure)) < long_ago:
             continue
-        if close <= now or len(life) > 1:
+        if close <= now + AHEAD or len(life) > 1:
             recent.append(flight)
         if close > start and (
             close <= view or ((flight.orders or flight.reports) and flight.timeline(rules))

@@ -3,7 +3,8 @@
 A flight is compared with the past estimates of its kind that still stood as long before their close. The
 share of those that slipped is its chance of slipping, and their overruns say for how long. Each share is
 shrunk towards a wider one, and in the end towards a built-in table, which is all that there is without
-history. The last hours of today then count on top, so that a storm soon changes both chance and length.
+history. The last hours of today then count on top, so that a storm soon changes both chance and length,
+and so do the delays that are already told of the next flights.
 """
 
 from collections.abc import Iterable, Sequence
@@ -38,7 +39,8 @@ WIDER_EVIDENCE = 8.0  # a wider share counts as this many estimates
 PAST_EVIDENCE = 3.0  # and the past as this many of today's
 LENGTH_EVIDENCE = 1.5  # or as this many of today's delays that have ended
 FADING = 75 * MINUTE  # an estimate of today counts less by a factor of e for each such time
-RECENT = 360 * MINUTE
+RECENT, AHEAD = 360 * MINUTE, 75 * MINUTE  # today's flights count from so long ago to so far ahead
+TREND_EVIDENCE = 4.0  # the table counts as this many of the delays that are told ahead
 REVISED_SHARE = 0.5  # of the change in lengths, for a revised flight, whose own steps tell the rest
 
 
@@ -76,20 +78,29 @@ class CloseForecast:
         self._endings = np.append(0, 1 - self._lengths[SCHEDULE, 1:] / self._lengths[SCHEDULE, :-1]).cumsum()
 
     def closes(
-        self, flights: Sequence[Revisions], is_open: Sequence[bool], recent: Iterable[Revisions], now: Time
+        self,
+        flights: Sequence[Revisions],
+        is_open: Sequence[bool],
+        recent: Iterable[Revisions],
+        now: Time,
+        proneness: Sequence[float] | float = 1.0,
     ) -> Closes:
-        """Forecasts the flights. `recent` are today's flights that were or are due to close by now."""
+        """Forecasts the flights, each with the factor on its usual hazard of a first delay.
+
+        `recent` are today's flights that have closed of late, or were scheduled to close within AHEAD.
+        """
         rules = self._rules
         chances, lengths = self._today(estimates_of(recent, rules), now)
         kinds = np.array([latest_kind(revisions, rules) for revisions in flights], np.int64)
         leads = np.array([rules.close(revisions[-1][1]) - now for revisions in flights], np.int64)
         usual_opening = (rules.block + 1) * rules.period + rules.notice
-        later, earlier = _at(chances, kinds, leads)
+        slipping, each = self._by_flight(chances[0], kinds, proneness), np.arange(len(flights))
+        later, earlier = _at(slipping, each, leads), _at(chances[1], kinds, leads)
         last_chance = np.where(is_open, leads, np.minimum(leads, usual_opening - rules.period))
         ahead = np.maximum(leads[:, None] - rules.period * np.arange(rules.window + 1), last_chance[:, None])
-        to_come = np.minimum.accumulate(_at(chances[0], kinds[:, None], ahead), axis=1)
+        to_come = np.minimum.accumulate(_at(slipping, each[:, None], ahead), axis=1)
         undelayed = (1 - to_come[:, :1]) / (1 - to_come)
-        while_open = undelayed[:, -1] * np.maximum(to_come[:, -1] - chances[0, kinds, 0], 0)
+        while_open = undelayed[:, -1] * np.maximum(to_come[:, -1] - slipping[:, 0], 0)
         own = lengths[kinds]
         at_close, too_late, opening = _at(
             chances[0], np.full(3, SCHEDULE), np.array([0, rules.notice + rules.period, usual_opening])
@@ -98,6 +109,13 @@ class CloseForecast:
         early = np.minimum(earlier, 1 - later)
         return Closes(later[:, None] * own, while_open[:, None] * own, early, undelayed, float(surprise))
 
+    def _by_flight(self, chances: Floats, kinds: Ints, proneness: Sequence[float] | float) -> Floats:
+        """Returns the chance of slipping as [flight, lead]. What a storm adds, it adds for all alike."""
+        usual = np.minimum(chances[SCHEDULE], self._chances[0, SCHEDULE])
+        more = np.where(kinds == SCHEDULE, proneness, 1)[:, None] - 1
+        own: Floats = 1 - (1 - chances[kinds]) * (1 - usual) ** more
+        return own
+
     def _today(self, today: Estimates, now: Time) -> tuple[Floats, Floats]:
         """Returns the tables of chances and lengths, with the estimates whose close has come today."""
         age = now - today.close
@@ -105,6 +123,7 @@ class CloseForecast:
         by_kind, stood = (np.arange(KINDS)[:, None] == today.kind) * weight, _stood(today)
         hits = by_kind @ (stood * _outcomes(today))
         chances = (PAST_EVIDENCE * self._chances + hits) / (PAST_EVIDENCE + by_kind @ stood)
+        chances[0, SCHEDULE] = 1 - (1 - chances[0, SCHEDULE]) ** _trend(chances[0], today, now)
         # Delays that still grow count for as long as they have lasted, as in a proportional hazards model.
         slips, lasted = by_kind[SCHEDULE] * (today.overrun > 0), age // self._rules.period
         expected = slips @ self._endings[np.minimum(today.overrun, lasted).clip(0, self._periods[-1])]
@@ -112,6 +131,17 @@ class CloseForecast:
         hazard = (LENGTH_EVIDENCE + ended) / (LENGTH_EVIDENCE + expected)
         hazards = hazard ** np.where(np.arange(KINDS) == SCHEDULE, 1, REVISED_SHARE)
         return chances, self._lengths ** hazards[:, None]
+
+
+def _trend(chances: Floats, today: Estimates, now: Time) -> float:
+    """Returns the factor on a schedule's hazard, from the delays already told of the flights soon due.
+
+    They are counted against those that the table expects by now, so a storm shows before its first close.
+    """
+    is_next = (today.kind == SCHEDULE) & (now < today.close) & (today.close <= now + AHEAD)
+    to_come = _at(chances, today.kind[is_next], today.close[is_next] - now)
+    expected = (1 - (1 - chances[SCHEDULE, -1]) / (1 - to_come)).clip(min=0).sum()
+    return float((TREND_EVIDENCE + (today.overrun[is_next] > 0).sum()) / (TREND_EVIDENCE + expected))
 
 
 def _stood(estimates: Estimates) -> Flags:

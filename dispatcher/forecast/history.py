@@ -32,7 +32,7 @@ class PastDay(NamedTuple):
     flights: dict[str, PastFlight]
     foresight: Ints  # per inbound timing: how many seconds ahead it was given
     timing_error: Ints  # and by how many seconds the first bag was later
-    revisions: tuple[Revisions, ...] = ()  # of each flight that flew
+    revisions: dict[str, Revisions]  # of each flight that flew
 
 
 def read_history(archive: Path, day: date) -> list[PastDay]:
@@ -82,12 +82,13 @@ def remember(day: Day) -> PastDay:
     )
 
 
-def _revisions(day: Day, cancelled: set[str]) -> tuple[Revisions, ...]:
+def _revisions(day: Day, cancelled: set[str]) -> dict[str, Revisions]:
     told = {row.flight: {0: row.scheduled} for row in day.flights if row.flight not in cancelled}
     estimates = [(row.time, row.estimated, row.flight) for row in day.updates if row.estimated is not None]
     for time, departure, flight in sorted(estimates):  # of two in one second, the later departure holds
         if flight in told:
             told[flight][time] = departure
-    return tuple(
-        tuple(next(run) for _, run in groupby(words.items(), key=itemgetter(1))) for words in told.values()
-    )
+    return {
+        flight: tuple(next(run) for _, run in groupby(words.items(), key=itemgetter(1)))
+        for flight, words in told.items()
+    }

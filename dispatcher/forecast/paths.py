@@ -18,6 +18,7 @@ from dispatcher.arrays import Bags, Floats, Ints
 from dispatcher.forecast.closes import CloseForecast, Closes
 from dispatcher.forecast.history import PastDay
 from dispatcher.forecast.precedents import Library, Precedents
+from dispatcher.forecast.proneness import Proneness
 from dispatcher.forecast.timing import Timing
 from dispatcher.state.fold import FlightState, HallState
 from dispatcher.state.ledger import CHECK_IN_TRANSIT, Ledger
@@ -46,7 +47,8 @@ class Forecast:
         self.paths = paths
         self._library, self._timing = Library(history, paths), Timing(history, paths)
         self._kept: dict[FlightKey, Precedents] = {}
-        self._revisions = [revisions for day in history for revisions in day.revisions]
+        self._revisions = [revisions for day in history for revisions in day.revisions.values()]
+        self._proneness = Proneness([day.revisions for day in history])
         self._closes: dict[Rules, CloseForecast] = {}
 
     def closes(
@@ -61,7 +63,8 @@ class Forecast:
         if rules not in self._closes:
             self._closes[rules] = CloseForecast(self._revisions, rules)
         own, others = ([tuple(flight.revisions()) for flight in group] for group in (flights, recent))
-        return self._closes[rules].closes(own, is_open, others, now)
+        proneness = [self._proneness.of(flight.key.flight) for flight in flights]
+        return self._closes[rules].closes(own, is_open, others, now, proneness)
 
     def arrivals(
         self, state: HallState, flights: Sequence[tuple[FlightState, Ledger]], edges: Ints

@@ -17,7 +17,7 @@ def prior_day() -> PastDay:
     rng = np.random.default_rng(0)
     # No flight name is empty or starts with a space, so these are never taken for a flight's own past.
     flights = {f" {number}": _flight(rng) for number in range(FLIGHTS)}
-    return PastDay(flights, np.empty(0, np.int64), np.empty(0, np.int64))
+    return PastDay(flights, np.empty(0, np.int64), np.empty(0, np.int64), {})
 
 
 def _flight(rng: np.random.Generator) -> PastFlight:

@@ -6,7 +6,7 @@ late as they were told then. No flight is cancelled.
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -48,7 +48,7 @@ def draw_samples(day: Day, history: Sequence[PastDay], seed: int) -> list[Sample
     samples = []
     for number in range(count):
         bags = np.repeat(np.arange(len(path)), copies * (path == number))
-        revisions = list(_delays(day, pasts[number % len(pasts)].revisions if pasts else (), rng))
+        revisions = list(_delays(day, pasts[number % len(pasts)].revisions.values() if pasts else (), rng))
         times = scheduled[bags] + arrival[bags], scheduled[bags] + known[bags]
         samples.append(Sample(flight[bags], *times, checked_in[bags], revisions))
     return samples
@@ -84,7 +84,7 @@ def as_day(sample: Sample, day: Day, history: Sequence[PastDay], seed: int) -> D
     return Day(day.airport, day.date, day.flights, *news)
 
 
-def _delays(day: Day, past: Sequence[Revisions], rng: np.random.Generator) -> Iterator[Revisions]:
+def _delays(day: Day, past: Iterable[Revisions], rng: np.random.Generator) -> Iterator[Revisions]:
     def clock(moment: Time) -> int:
         wall = local(moment, day.airport.zone)
         return 60 * wall.hour + wall.minute

@@ -74,6 +74,30 @@ def test_a_storm_today_counts_over_a_calm_past():
     assert stormy[6] / stormy[0] > 2 * calm[6] / calm[0]
 
 
+def test_delays_told_of_the_next_flights_warn_of_those_that_will_be_told_late():
+    def told_early(departure):
+        return (*on_time(departure), (departure - 2 * HOUR, departure + HOUR))
+
+    past = [told_early(YESTERDAY)] * 500 + [creeping(YESTERDAY, 2)] * 1000 + [on_time(YESTERDAY)] * 8500
+    flight, due = on_time(NOON + HOUR), NOON + 75 * MINUTE
+    usual, calm, stormy = (
+        overrun(flight, past, [told_early(due)] * told + [on_time(due)] * (40 - told))[0]
+        for told in (2, 0, 14)
+    )
+    # Of 40 flights, two are usually told by now. The table counts as four more, on either side.
+    assert usual == pytest.approx(overrun(flight, past)[0], abs=0.002)
+    assert (1 - calm, 1 - stormy) == pytest.approx([(1 - usual) ** (4 / 6), (1 - usual) ** 3], abs=0.003)
+
+
+def test_a_flight_that_is_prone_to_delays_has_more_of_the_usual_ones_and_no_more_of_a_storms():
+    past, flight = [creeping(YESTERDAY, 2)] * 1000 + [on_time(YESTERDAY)] * 9000, on_time(NOON + HOUR)
+    storm = [creeping(NOON - minutes * MINUTE, 2) for minutes in range(0, 120, 10)]
+    for today, least in ((), 0.09), (storm, 0.5):
+        closes = CloseForecast(past, RULES).closes([flight] * 2, [True] * 2, today, NOON, [1.0, 2.0])
+        plain, prone = closes.overrun[:, 0]
+        assert plain > least and 1 - prone == pytest.approx(0.9 * (1 - plain), abs=0.002)
+
+
 @pytest.mark.parametrize(("minutes_before_close", "least", "most"), [(25, 0.0, 0.1), (7, 0.9, 1.0)])
 def test_the_surprise_is_the_share_of_slips_that_were_told_too_late(minutes_before_close, least, most):
     told = RULES.close(NOON) - minutes_before_close * MINUTE
