@@ -45,6 +45,7 @@ def orders_of(plan: Plan, snapshot: Snapshot, now: Time, epoch: int, sequence: i
                 sequence=number,
                 breach=breach if loading and loading.handlers != assignment.handlers else "",
                 until=None if until is None else snapshot.time_of(until),
+                at_least=1 if _is_better_than_none(flight, handlers, airport) else None,
                 **flight.key._asdict(),
                 **assignment._asdict(),
             )
@@ -58,6 +59,15 @@ def orders_of(plan: Plan, snapshot: Snapshot, now: Time, epoch: int, sequence: i
 def _urgency(flight: FlightSnapshot, airport: Airport) -> tuple[bool, float]:
     """Returns whether this is the last chance to open or change, and the bags per period at stake."""
     return flight.close <= airport.loading.block, float(flight.bags.sum()) / flight.close
+
+
+def _is_better_than_none(flight: FlightSnapshot, handlers: int, airport: Airport) -> bool:
+    """Says whether the flight should open with fewer handlers rather than not, since it can't open later.
+
+    Named handlers are left out: their tasks say who comes, and others stand in for them.
+    """
+    is_last_chance = not flight.loading and flight.close <= airport.loading.block
+    return is_last_chance and handlers > 1 and not airport.crew
 
 
 def _until(flight: FlightSnapshot, handlers: int, airport: Airport) -> int | None:

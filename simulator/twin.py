@@ -244,13 +244,30 @@ class Twin:
             if not overtaken:  # by news that the dispatcher could not have had
                 refuse("the flight has closed")
         elif reason := objection(order, flight, self._hall, on_duty, self._airport, self._overrides):
-            refuse(reason)
+            if smaller := self._cut_to_fit(order, flight, on_duty):
+                refuse(f"{reason}, so the flight has {smaller.handlers} of its {order.handlers} handlers")
+                self._carry_out(smaller, flight)
+            else:
+                refuse(reason)
         else:
-            flight.until = order.until
-            if order.assignment != flight.assignment:
-                if broken := against_the_work_rules(self.now, order.handlers, flight, self._airport):
-                    self._reporter.breach(order.flight, f"{broken}: {order.breach}")
-                self._assign(flight, order.assignment)
+            self._carry_out(order, flight)
+
+    def _cut_to_fit(self, order: Order, flight: HallFlight, on_duty: int) -> Order | None:
+        """Returns the order with the most handlers that the hall can give, if it allows so few."""
+        if order.at_least is None:
+            return None
+        for handlers in range(min(order.handlers - 1, on_duty), max(1, order.at_least) - 1, -1):
+            smaller = msgspec.structs.replace(order, handlers=handlers)
+            if not objection(smaller, flight, self._hall, on_duty, self._airport, self._overrides):
+                return smaller
+        return None
+
+    def _carry_out(self, order: Order, flight: HallFlight) -> None:
+        flight.until = order.until
+        if order.assignment != flight.assignment:
+            if broken := against_the_work_rules(self.now, order.handlers, flight, self._airport):
+                self._reporter.breach(order.flight, f"{broken}: {order.breach}")
+            self._assign(flight, order.assignment)
 
     def _assign(self, flight: HallFlight, assignment: Assignment) -> None:
         self._reporter.loading(flight.key, assignment)

@@ -12,6 +12,7 @@ class Order(FlightMessage, frozen=True, kw_only=True, tag="order"):
 
     `breach` names the work rule that the order knowingly breaks, because a physical limit left no choice.
     With `until`, the flight pauses at that moment unless a later order has taken effect.
+    With `at_least`, a hall that has too few handlers or stations free gives what it has, down to that number.
     """
 
     effective: Moment
@@ -20,6 +21,7 @@ class Order(FlightMessage, frozen=True, kw_only=True, tag="order"):
     releasing: bool
     breach: Text = ""
     until: Moment | None = None
+    at_least: Count | None = None
     epoch: Serial = 0
     sequence: Serial
 

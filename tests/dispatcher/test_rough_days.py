@@ -91,6 +91,15 @@ def test_a_pause_frees_the_handler_on_time_even_if_the_delay_comes_inside_the_no
     assert left(outcomes[True]) == {} and not outcomes[True].refusals
 
 
+def test_a_slip_inside_the_notice_costs_a_flight_at_its_last_chance_one_handler_and_not_all():
+    bags, updates = [("8:00", "A", 20), ("8:00", "B", 90)], slips("A", "10:00", 1)
+    airport = an_airport([(4, 90)] * 2, opens_minutes=30)
+    day = a_day({"A": "10:00", "B": "10:30"}, bags, 2, airport, updates=updates)
+    outcome = played(day)
+    assert left(outcome) == {"B": 90 - 60} and faults(day, outcome.decisions) == []
+    assert [refusal.flight for refusal in outcome.refusals] == ["B"]
+
+
 def test_where_flights_often_slip_the_last_handler_is_kept_for_the_large_one():
     bags, airport = [("8:00", "small", 3), ("8:00", "large", 50)], an_airport(opens_minutes=90)
     day = a_day({"small": "10:00", "large": "10:35"}, bags, 1, airport, updates=slips("small", "10:00", 5))

@@ -4,7 +4,7 @@ from airport.day import Shift, Update
 from simulator.twin import Twin
 from streams.messages.events import BagSorted, FlightDelayed, LoadingReported, OrderRefused
 from tests.builders import a_day, an_airport, at, generated
-from tests.simulator.playing import counts, load_times, order, play
+from tests.simulator.playing import counts, load_times, order, play, rows
 
 
 def test_one_handler_loads_sixty_bags_in_a_block_and_the_rest_are_left_or_late():
@@ -76,6 +76,24 @@ def test_an_illegal_order_is_refused_loudly(steps, reason, caplog):
     assert refusal.order == orders[-1].id
     assert reason in refusal.reason and reason in caplog.text
     assert len(outcome.decisions) == len(orders) - 1 and len(outcome.refusals) == 1
+
+
+@pytest.mark.parametrize(
+    ("carousel", "at_least", "opened", "reason"),
+    [
+        ("C2", 1, [("9:15", 2)], "too few handlers are free, so the flight has 2 of its 4 handlers"),
+        ("C1", 0, [("9:15", 1)], "too few free stations, so the flight has 1 of its 4 handlers"),
+        ("C2", 3, [], "too few handlers are free"),
+        ("C2", 9, [], "too few handlers are free"),
+        ("C2", None, [], "too few handlers are free"),
+        ("C9", 1, [], "there is no carousel C9"),
+    ],
+)
+def test_an_order_that_allows_fewer_handlers_gets_those_that_are_free(carousel, at_least, opened, reason):
+    day = a_day({"A": "10:00", "B": "10:00"}, workers=5)
+    outcome, _ = play(day, order("9:00", "A", 3), order("9:15", "B", 4, carousel, at_least=at_least))
+    (refusal,) = outcome.refusals
+    assert rows(outcome, "B") == opened and refusal.what.endswith(reason)
 
 
 def test_an_order_for_a_moment_that_has_passed_is_refused():
