@@ -32,6 +32,7 @@ class Memory(NamedTuple):
     profiles: dict[FlightKey, list[Profile]]
     promises: dict[FlightKey, Promise]  # they outlast a plan that leaves the flight closed
     pinned: frozenset[FlightKey] = frozenset()
+    slack_seen: Time | None = None  # when staff to spare was last shown, if the hall still has it
 
 
 def recall(previous: Plan | None, problem: Problem) -> Memory:
@@ -52,7 +53,7 @@ def recall(previous: Plan | None, problem: Problem) -> Memory:
             )
         elif flight.key in kept.promises:
             memory.promises[flight.key] = kept.promises[flight.key]
-    return memory
+    return memory._replace(slack_seen=kept.slack_seen)
 
 
 def old_choices(memory: Memory, problem: Problem) -> Iterator[tuple[int, Profile]]:

@@ -1,12 +1,10 @@
 """Takes the steps of a replan: recall the last plan, relax, dive, place."""
 
-from collections.abc import Iterable
-from contextlib import ExitStack, closing, suppress
+from collections import Counter
 from functools import partial
 
-from dispatcher.planning.budget import Budget, OutOfBudget
+from dispatcher.planning.budget import Budget
 from dispatcher.planning.colgen.diving import Dive
-from dispatcher.planning.colgen.loop import Generated
 from dispatcher.planning.colgen.master import Master
 from dispatcher.planning.expected.memory import (
     Memory,
@@ -19,7 +17,7 @@ from dispatcher.planning.expected.memory import (
 from dispatcher.planning.expected.placement import Placement
 from dispatcher.planning.expected.pricing import QUICK
 from dispatcher.planning.expected.problem import Problem
-from dispatcher.planning.expected.slack import has_slack, may_open_late
+from dispatcher.planning.expected.slack import Relaxed, relax_as_staff_allows
 from dispatcher.planning.expected.weights import Weights
 from dispatcher.planning.plan import Plan, Profile
 from dispatcher.planning.snapshot import Snapshot
@@ -45,19 +43,17 @@ class Expected:
         problem = Problem(snapshot, self._weights.for_surprise(snapshot.surprise))
         memory = recall(previous, problem)
         problem.expect_neighbours(last_layout(memory, problem))
-        with ExitStack() as masters:
-            first, generated = self._relax(problem, old_choices(memory, problem), budget, masters)
-            master = first
-            if generated.converged and has_slack(problem, first, generated.relaxation):
-                problem = problem.with_slack()
-                if may_open_late(problem, first, generated.relaxation):
-                    known = ((column.flight, column.choice) for column in first.columns)
-                    with suppress(OutOfBudget):  # the first solution then stands
-                        master, generated = self._relax(problem, known, budget, masters)
-            relaxation, bound, converged = generated
+        masters: list[Master[Profile]] = []
+        try:
+            relax = partial(self._relax, memory=memory, budget=budget, masters=masters)
+            relaxed, slack_seen = relax_as_staff_allows(problem, relax, memory.slack_seen)
+            problem, master, (relaxation, bound, converged) = relaxed
             diving = budget.part(DIVING)
             pricer = partial(problem.price, widest=QUICK, budget=diving)
             taken = Dive(master, pricer, lambda profile: profile.handlers[0]).columns(relaxation, diving)
+        finally:
+            for each in masters:
+                each.close()
 
         chosen, prices = [master.columns[index].choice for index in taken], relaxation.resource_prices
         placement = Placement(problem, chosen, preferences(memory, problem, chosen), prices)
@@ -72,17 +68,20 @@ class Expected:
             bound=max(0.0, bound),
             staff_prices=tuple(problem.limits.staff_prices(prices).tolist()),
             cut_short=not converged,
-            solves=first.solves if master is first else first.solves + master.solves,
-            warm_start=Memory(promising(master, relaxation, problem), memory.promises, pinned),
+            solves=sum((each.solves for each in masters), Counter[str]()),
+            warm_start=Memory(promising(master, relaxation, problem), memory.promises, pinned, slack_seen),
         )
 
     def _relax(
-        self, problem: Problem, known: Iterable[tuple[int, Profile]], budget: Budget, masters: ExitStack
-    ) -> tuple[Master[Profile], Generated]:
-        """Solves a new master that starts from the known profiles. It is closed with `masters`."""
-        master = masters.enter_context(closing(problem.master(self._solver)))
-        master.add(problem.columns(list(known)))
-        return master, problem.relax(master, budget.part(RELAXING), _close_enough)
+        self, problem: Problem, memory: Memory, budget: Budget, masters: list[Master[Profile]]
+    ) -> Relaxed:
+        """Solves a new master, and adds it to `masters`. It starts from the columns of the last."""
+        known = (
+            [column[:2] for column in masters[-1].columns] if masters else list(old_choices(memory, problem))
+        )
+        masters.append(master := problem.master(self._solver))
+        master.add(problem.columns(known))
+        return Relaxed(problem, master, problem.relax(master, budget.part(RELAXING), _close_enough))
 
 
 def _close_enough(objective: float, bound: float) -> bool:

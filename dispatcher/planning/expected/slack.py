@@ -1,43 +1,66 @@
-"""Reads from a relaxation whether the hall has the staff to open every flight with a period in hand.
+"""Decides from the relaxation whether the hall has the staff to open every flight with a period in hand.
 
 One price can't decide that. A price that moves every opening on a day with enough staff would, at a peak
 without enough, buy periods in hand with left bags.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable
+from contextlib import suppress
+from typing import NamedTuple
 
-from dispatcher.planning.colgen.master import Master, Relaxation
+from airport.clock import MINUTE, Time
+from dispatcher.planning.budget import OutOfBudget
+from dispatcher.planning.colgen.loop import Generated
+from dispatcher.planning.colgen.master import Master
 from dispatcher.planning.expected.problem import Problem
 from dispatcher.planning.plan import Profile
 
 SCARCE = 2.0  # bags for a handler and period: above this price, staff is short
-PLENTY = 0.5  # below this one, rounding has no cause to put an opening off
 GIVEN_UP = 0.5  # flights: the relaxation's share of unopened ones from which staff is short
-IN_USE = 1e-3
+TRUSTED = 15 * MINUTE  # for so long, staff to spare need not be shown again
 
 
-def has_slack(problem: Problem, master: Master[Profile], relaxation: Relaxation) -> bool:
-    """Says whether staff is never scarce, and no flight is given up."""
-    closed = sum(weight for weight, _, opening in _openings(problem, master, relaxation) if opening is None)
-    return closed < GIVEN_UP and _dearest_staff(problem, relaxation) < SCARCE
+class Relaxed(NamedTuple):
+    """Holds a problem with its master, and that master's solution."""
+
+    problem: Problem
+    master: Master[Profile]
+    generated: Generated
 
 
-def may_open_late(problem: Problem, master: Master[Profile], relaxation: Relaxation) -> bool:
-    """Says whether the relaxation opens a flight at its last moment, or its rounding is likely to."""
-    return _dearest_staff(problem, relaxation) > PLENTY or any(
-        len(chances) > 1 and opening == chances[-1]
-        for _, chances, opening in _openings(problem, master, relaxation)
+def has_slack(relaxed: Relaxed, scarce: float = SCARCE) -> bool:
+    """Says whether no handler is worth `scarce` bags in any period, and no flight is given up."""
+    problem, master, (relaxation, _, converged) = relaxed
+    given_up = sum(
+        weight
+        for weight, (flight, profile, *_) in zip(relaxation.weights.tolist(), master.columns, strict=False)
+        if weight and profile.opening is None and problem.chances[flight] and problem.bags[flight] >= 1
     )
+    dearest = float(problem.limits.staff_prices(relaxation.resource_prices).max())
+    return converged and given_up < GIVEN_UP and dearest < scarce
 
 
-def _dearest_staff(problem: Problem, relaxation: Relaxation) -> float:
-    return float(problem.limits.staff_prices(relaxation.resource_prices).max())
+def relax_as_staff_allows(
+    problem: Problem, relax: Callable[[Problem], Relaxed], slack_seen: Time | None
+) -> tuple[Relaxed, Time | None]:
+    """Returns the relaxation at the price that staff allows, and when staff to spare was last shown.
 
-
-def _openings(
-    problem: Problem, master: Master[Profile], relaxation: Relaxation
-) -> Iterator[tuple[float, range, int | None]]:
-    """Yields the weight, the flight's chances and the opening of each used column whose flight may open."""
-    for weight, column in zip(relaxation.weights.tolist(), master.columns, strict=False):
-        if weight > IN_USE and problem.chances[column.flight] and problem.bags[column.flight] >= 1:
-            yield weight, problem.chances[column.flight], column.choice.opening
+    The high price makes staff look scarcer than it is, so it can only confirm. The low price decides.
+    """
+    now, careful = problem.snapshot.start, None
+    if slack_seen is not None:
+        careful = relax(problem.with_slack())
+        if has_slack(careful):
+            return careful, now
+        if now < slack_seen + TRUSTED and has_slack(careful, SCARCE + problem.weights.last_moment_with_slack):
+            return careful, slack_seen
+    try:
+        plain = relax(problem)
+    except OutOfBudget:
+        if careful is None:
+            raise
+        return careful, slack_seen
+    if has_slack(plain):
+        with suppress(OutOfBudget):
+            return careful or relax(problem.with_slack()), now
+    return plain, None

@@ -110,6 +110,19 @@ def test_a_period_in_hand_is_not_bought_with_bags_while_staff_is_short():
     assert (first.profile.handlers, second.profile.opening) == ((1,), 0)
 
 
+def test_staff_to_spare_is_kept_in_mind_until_it_ends():
+    loading = Loading(0, 1, releasing=True, held=9, changes=0)
+    airport = an_airport([(4, 200)] * 2, block_minutes=5)
+    flights = [a_flight("A", 1, on_belt=14, loading=loading), a_flight("B", 2, stored=8)]
+    roomy = a_snapshot(flights, staff=2, airport=airport)
+    cold = planned(roomy)
+    again = planned(roomy, previous=cold)
+    assert again.flights == cold.flights and 2 * again.solves.total() <= cold.solves.total()
+    scarce = a_snapshot([*flights, a_flight("C", 2, stored=90, earliest=1)], staff=2, airport=airport)
+    first, *_ = planned(scarce, previous=again).flights.values()
+    assert first.profile.handlers == (2,)
+
+
 def test_no_flight_is_given_up_for_the_periods_in_hand_of_others():
     flights = [a_flight("A", 6, stored=1), a_flight("B", 12, stored=20, earliest=5)]
     plan = planned(a_snapshot(flights, staff=1))
