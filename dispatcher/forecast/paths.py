@@ -94,7 +94,8 @@ class Forecast:
         known = past.known if state.heard & {TransferAnnounced, BagAnnounced} else past.arrival
         if BagAnnounced in state.heard:  # announcements run ahead of the sorter
             known = known - CHECK_IN_TRANSIT * past.checked_in
-        row = (edges - departure).searchsorted(past.arrival, "right") * (known > state.now - departure)
+        ends = np.concatenate([[0], past.arrival.searchsorted(edges - departure), [len(known)]])
+        row = np.arange(len(edges) + 1).repeat(ends[1:] - ends[:-1]) * (known > state.now - departure)
         counts = np.bincount(row * self.paths + past.path, past.weight, (len(edges) + 1) * self.paths)
         return counts.reshape(-1, self.paths).astype(np.float64, copy=False)
 

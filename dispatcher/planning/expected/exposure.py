@@ -26,15 +26,22 @@ class Exposure:
         self._undelayed = np.ones_like(self.staying)  # the chance that no delay has been told
         self._put_off = np.zeros_like(self.staying)  # the handlers of a last block that has moved
         self._held = np.zeros_like(self.staying)  # once delayed, the chance that this block is still to come
-        for index, flight in enumerate(flights):
-            if flight.loading or flight.undelayed[-1] >= 1:
-                continue
-            is_due = np.concatenate([np.ones(flight.close), flight.overrun / flight.overrun[0], [0.0]])
-            before_close, before_block = is_due.take([periods, periods + rules.block], mode="clip")
-            need = max(1, flight.bags.mean() / (rules.block * rules.rate))
-            self._undelayed[index] = flight.undelayed.take(periods, mode="clip")
-            self._put_off[index] = need * (1 - flight.undelayed[-1]) * (before_close - before_block)
-            self._held[index] = before_block * ((periods < flight.close) | (not snapshot.airport.may_pause))
+        exposed = [index for index, one in enumerate(flights) if not one.loading and one.undelayed[-1] < 1]
+        if not exposed:
+            return
+        own, to_close = [flights[index] for index in exposed], self._last[exposed, None] + 1 - periods
+        undelayed = np.array([flight.undelayed for flight in own])
+        overrun = np.array([flight.overrun for flight in own])
+        # The chance that a delayed flight is still due, from the period before its known close on.
+        is_due = np.column_stack([np.ones(len(own)), overrun / overrun[:, :1], np.zeros(len(own))])
+        before_close, before_block = (
+            np.take_along_axis(is_due, (1 + ahead - to_close).clip(0, is_due.shape[1] - 1), axis=1)
+            for ahead in (0, rules.block)
+        )
+        need = np.maximum(1, np.mean([flight.bags for flight in own], axis=1) / (rules.block * rules.rate))
+        self._undelayed[exposed] = undelayed.take(periods, axis=1, mode="clip")
+        self._put_off[exposed] = (need * (1 - undelayed[:, -1]))[:, None] * (before_close - before_block)
+        self._held[exposed] = before_block * ((to_close > 0) | (not snapshot.airport.may_pause))
 
     def handlers(self, indices: Ints, planned: Ints) -> Floats:
         """Returns the expected handlers of these flights' profiles, as [profile, period]."""

@@ -158,10 +158,12 @@ def follow(tasks: Tasks, inputs: PricingInput, profiles: Profiles, result: Evalu
             allowed = handlers <= task.most[period] and may_have(task.limits, state, handlers, period)
             if not (allowed and state.releasing <= releasing <= handlers + task.limits.is_open):
                 result.legal[request] = False
+            mean = ZERO
             for path in range(result.load.shape[2]):
                 stored, _, peak = _move(task, labels, only, path, period, handlers, releasing)
-                result.stored[request, period] += task.share[path] * stored
+                mean += task.share[path] * stored
                 result.load[request, period, path] = peak
+            result.stored[request, period] = mean
             advance(task, labels, only, only, period, handlers, releasing)
         cost = state.cost + (0 if state.handlers else task.unopened)
         for scenario in range(len(task.rate)):

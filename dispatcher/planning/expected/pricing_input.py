@@ -5,6 +5,7 @@ Arrays run to the snapshot's horizon, and are zero after a flight's close.
 """
 
 from collections.abc import Sequence
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -67,9 +68,9 @@ class Profiles(NamedTuple):
     @classmethod
     def of(cls, profiles: Sequence[Profile], horizon: int) -> "Profiles":
         """Returns the profiles in arrays."""
-        handlers = np.zeros((len(profiles), horizon), np.int64)
-        for row, profile in zip(handlers, profiles, strict=True):
-            row[: len(profile.handlers)] = profile.handlers
+        handlers, own = np.zeros((len(profiles), horizon), np.int64), [one.handlers for one in profiles]
+        is_within = np.arange(horizon) < np.fromiter(map(len, own), np.int64)[:, None]
+        handlers[is_within] = np.fromiter(chain.from_iterable(own), np.int64)
         return cls(handlers, np.array([profile.release for profile in profiles], np.int64))
 
     def one(self, request: int, close: int) -> Profile:

@@ -45,6 +45,7 @@ class GurobiProgram:
         self._environment, self._equations, self._limits, self._lose = environment, equations, limits, lose
         self._variables: list[Variable] = []
         self._model: gp.Model | None = None
+        self._seconds = np.inf  # the model's time limit
         self._columns: list[gp.Var] = []
         self._rows: list[gp.Constr] = []
 
@@ -68,7 +69,8 @@ class GurobiProgram:
         """Returns the optimum without integrality, or None if there is no solution."""
         with self._translated_errors():
             model = self._loaded()
-            model.Params.TimeLimit = seconds
+            if seconds != self._seconds:  # setting it costs a tenth of a solve
+                model.Params.TimeLimit = self._seconds = seconds
             model.optimize()
             if model.Status in (GRB.INFEASIBLE, GRB.INF_OR_UNBD):
                 return None
