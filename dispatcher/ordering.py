@@ -5,15 +5,18 @@ from airport.flights import Assignment
 from airport.layout import Airport
 from dispatcher.crew.task_orders import task_orders
 from dispatcher.planning.plan import Plan
+from dispatcher.planning.reserve import share_at_stake
 from dispatcher.planning.snapshot import FlightSnapshot, Snapshot
 from dispatcher.planning.work_rules import first_pause
 from streams.messages.orders import Instruction, Order
+
+ALREADY_LOADING = 0.3  # of an opening's stake: a flight whose change is refused goes on loading
 
 
 def orders_of(plan: Plan, snapshot: Snapshot, now: Time, epoch: int, sequence: int) -> list[Instruction]:
     """Returns an order for each flight and each handler that changes, numbered from `sequence` on.
 
-    The most urgent flights come first, so that if the hall must refuse an order, it is one that can wait.
+    The most urgent flights come first, so that if the hall must refuse an order, it is one that costs least.
     """
     airport, names = snapshot.airport, [carousel.id for carousel in snapshot.airport.carousels]
     working = [
@@ -56,9 +59,10 @@ def orders_of(plan: Plan, snapshot: Snapshot, now: Time, epoch: int, sequence: i
     ]
 
 
-def _urgency(flight: FlightSnapshot, airport: Airport) -> tuple[bool, float]:
-    """Returns whether this is the last chance to open or change, and the bags per period at stake."""
-    return flight.close <= airport.loading.block, float(flight.bags.sum()) / flight.close
+def _urgency(flight: FlightSnapshot, airport: Airport) -> float:
+    """Returns the bags that a refusal of the flight's order is likely to cost."""
+    share = share_at_stake(flight.close - airport.loading.block) * (ALREADY_LOADING if flight.loading else 1)
+    return float(share * flight.bags.mean())
 
 
 def _is_better_than_none(flight: FlightSnapshot, handlers: int, airport: Airport) -> bool:

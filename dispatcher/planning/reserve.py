@@ -6,10 +6,11 @@ that it had at its close. Where flights may pause, their orders end at that clos
 
 import numpy as np
 
-from dispatcher.arrays import Floats
+from dispatcher.arrays import Floats, Ints
 from dispatcher.planning.snapshot import FlightSnapshot, Snapshot
 
 FRESH = 2  # periods past a close in which a slip is too new to plan around
+IN_HAND = 0.4  # each of two periods in hand multiplies what a refusal costs by this
 
 
 def staying(flight: FlightSnapshot, periods: int, handlers: bool = True) -> Floats:
@@ -37,6 +38,12 @@ def fresh_slips(snapshot: Snapshot) -> Floats:
     for flight in snapshot.flights:
         expected += _placed(flight.overstay[:FRESH], flight.close, snapshot.horizon)
     return -np.expm1(-expected)
+
+
+def share_at_stake(in_hand: Ints | int) -> Floats:
+    """Returns the share of a flight's bags that a refused opening costs, with so many periods in hand."""
+    share: Floats = IN_HAND ** np.clip(in_hand, 0, 2)
+    return share
 
 
 def _placed(tail: Floats, first: int, periods: int) -> Floats:

@@ -100,6 +100,15 @@ def test_a_slip_inside_the_notice_costs_a_flight_at_its_last_chance_one_handler_
     assert [refusal.flight for refusal in outcome.refusals] == ["B"]
 
 
+def test_of_two_openings_the_hall_refuses_the_one_with_less_at_stake():
+    """A slip keeps one of two handlers. The large flight has a period in hand, but needs all seven."""
+    bags = [("8:00", "A", 20), ("8:00", "B", 20), ("8:00", "small", 9), ("8:00", "large", 70)]
+    flights = {"A": "10:00", "B": "10:00", "small": "10:30", "large": "10:35"}
+    airport = an_airport([(4, 90)] * 2, opens_minutes=35)
+    day = a_day(flights, bags, 2, airport, updates=slips("A", "10:00", 2))
+    assert left(played(day, [remember(replace(day, updates=()))] * 16)) == {"small": 9}
+
+
 def test_where_flights_often_slip_the_last_handler_is_kept_for_the_large_one():
     bags, airport = [("8:00", "small", 3), ("8:00", "large", 50)], an_airport(opens_minutes=90)
     day = a_day({"small": "10:00", "large": "10:35"}, bags, 1, airport, updates=slips("small", "10:00", 5))

@@ -16,7 +16,7 @@ from dispatcher.planning.expected.pricing import EXACT, QUICK, cheapest, evaluat
 from dispatcher.planning.expected.pricing_input import Evaluation, PricingInput, Profiles, tasks_of
 from dispatcher.planning.expected.weights import Weights
 from dispatcher.planning.plan import Profile
-from dispatcher.planning.reserve import fresh_slips
+from dispatcher.planning.reserve import fresh_slips, share_at_stake
 from dispatcher.planning.snapshot import Snapshot
 from dispatcher.planning.solvers.choice import Solver
 from dispatcher.planning.solvers.program import SolverError
@@ -144,20 +144,21 @@ class Problem:
 
     def stakes(self, indices: Ints, opening: Ints) -> Floats:
         """Returns what it costs if these openings are refused: all at the last chance, and less before it."""
-        in_hand = (self.closes[indices] - self.snapshot.airport.loading.block - opening).clip(min=0)
-        share = np.maximum(self.weights.refusal_in_hand**in_hand, self.weights.refusal_in_hand**2)
+        share = share_at_stake(self.closes[indices] - self.snapshot.airport.loading.block - opening)
         stakes: Floats = self.weights.refusal * share * self._at_stake[indices]
         return stakes
 
     def _costs_of_opening(self, last_moment: float) -> Floats:
         """Returns [flight, period]: the risk of the last legal moment, or the cost of ending a pause."""
         costs, weights = np.zeros((len(self.flights), self.snapshot.horizon)), self.weights
-        risk = weights.lost_order + weights.lost_to_slip * fresh_slips(self.snapshot)
+        risk, rules = weights.lost_to_slip * fresh_slips(self.snapshot), self.snapshot.airport.loading
+        small = weights.small_flight * rules.block * rules.rate
         for row, flight, chances, own in zip(costs, self.flights, self.chances, self.bags, strict=True):
             if flight.loading:
                 row[:] = weights.resuming
             elif len(chances) > 1:
-                row[chances[-1]] = risk[chances[-1]] * own + last_moment * min(own, 1)
+                at_risk = weights.lost_order * own + risk[chances[-1]] * max(0, own - small)
+                row[chances[-1]] = at_risk + last_moment * min(own, 1)
         return costs
 
     def _evaluate(self, indices: Ints, profiles: Sequence[Profile]) -> tuple[Profiles, Evaluation]:

@@ -39,15 +39,16 @@ class Weights:
     reserve: tuple[tuple[float, float], ...] = ((0.0, 5.0), (2.0, 2.0))
     blocking: float = 1.0  # a period on a carousel whose last station a slipping flight keeps
     # An opening is refused if a slipping flight keeps its place. At the last chance, that counts as this
-    # share of the flight's bags. Each of two periods in hand multiplies that by the second.
+    # share of the flight's bags, and before it as less.
     refusal: float = 0.7
-    refusal_in_hand: float = 0.4
     # A flight that opens at its last legal moment is lost if that one order is. These are the chance of it,
     # the further chance if a flight has just slipped, and a cost on top that lets a small flight count too.
     lost_order: float = 0.005
-    lost_to_slip: float = 0.15
+    lost_to_slip: float = 0.4
     last_moment: float = 0.3
     last_moment_with_slack: float = 14.0  # in its place, while the hall has staff to spare
+    # A slip takes a handler from some flight in any case, so only the bags beyond a small flight's count.
+    small_flight: float = 0.5  # of what one handler loads in a block
     slip_credit: float = 1.0  # how far the chance of a slip counts as time for the bags that are left
     early_close: float = 1.0  # how far the chance of an earlier close counts
     resuming: float = 0.1  # ending a pause, for which handlers walk back

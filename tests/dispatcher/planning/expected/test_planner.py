@@ -129,6 +129,16 @@ def test_no_flight_is_given_up_for_the_periods_in_hand_of_others():
     assert [own.profile.opening for own in plan.flights.values()] == [0, 6]
 
 
+@pytest.mark.parametrize(("bags", "opening"), [(30, 2), (50, 1)])
+def test_only_a_large_flight_pays_for_a_period_in_hand_against_another_flights_slip(bags, opening):
+    """The period costs 3 bags. The slip puts 0.4 × (1 − e^−0.9) = 24% of the bags beyond 30 at risk."""
+    tail, loading = np.array([0.9]), Loading(0, 1, releasing=True, held=9, changes=0)
+    flights = [a_flight("A", 2, loading=loading, overrun=tail, overstay=tail), a_flight("B", 8, stored=bags)]
+    weights = Weights(handler_period=3, last_moment=0, last_moment_with_slack=0)
+    _, own = planned(a_snapshot(flights, airport=an_airport([(4, 200)] * 2)), weights).flights.values()
+    assert own.profile.opening == opening
+
+
 def test_a_flight_that_is_likely_to_slip_ends_with_fewer_handlers():
     def last_handlers(chance):
         tail = np.full(6, chance)
