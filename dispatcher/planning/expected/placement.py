@@ -131,15 +131,19 @@ class Placement:
         return np.where(is_free.sum(axis=1) == 1, is_free.argmax(axis=1), NOWHERE)
 
     def _place(self, first: Ints, burden: Floats) -> Ints:
-        """Offers the chosen profiles, those of `first` first, and returns the flights that found no place."""
+        """Offers the chosen profiles, and returns the flights that found no place.
+
+        Open flights come first, since they can't go elsewhere, and then those of `first`.
+        """
         chosen, horizon = self._chosen, self._problem.snapshot.horizon
         others = set(self._problem.free.tolist()).difference(first.tolist())
         order = sorted(others, key=lambda index: (-self._needs[index], chosen[index].opening or 0, index))
         waiting = np.array([*first, *order], np.int64)
+        waiting = waiting[np.argsort(~self._is_open[waiting], kind="stable")]
         # First where each was promised, then anywhere, and once more after others have moved.
         for anywhere in (False, True, True):
             wanted = np.full(len(waiting), ANYWHERE) if anywhere else self._homes(waiting)
-            wanted[: 0 if anywhere else len(first)] = ANYWHERE
+            wanted[np.isin(waiting, first)] = ANYWHERE
             if len(waiting):
                 profiles = Profiles.of([chosen[index] for index in waiting], horizon)
                 waiting = waiting[~self._offer(waiting, profiles, wanted, must_gain=False)]

@@ -149,6 +149,14 @@ def test_a_flight_that_is_likely_to_slip_ends_with_fewer_handlers():
     assert (last_handlers(0.0), last_handlers(0.9)) == (2, 1)
 
 
+def test_an_opening_does_not_take_the_stations_that_an_open_flight_needs():
+    """Both want three of the six stations, which are split four to two."""
+    loading = Loading(0, 1, releasing=True, held=9, changes=0)
+    flights = [a_flight("A", 6, on_belt=160, loading=loading), a_flight("B", 6, certain=21)]
+    plan = planned(a_snapshot(flights, staff=6, airport=an_airport([(4, 400), (2, 400)])))
+    assert [(own.carousel, own.profile.handlers[0]) for own in plan.flights.values()] == [(0, 3), (1, 2)]
+
+
 def test_an_opening_keeps_off_the_carousel_of_a_slipping_flight_if_a_refusal_would_lose_it():
     closing = Closing(carousel=0, handlers=3, positions=0, overstay=np.array([0.5]))
     snapshot = replace(a_snapshot([a_flight("A", 6, stored=10)], staff=9), closing=(closing,))
