@@ -65,6 +65,8 @@ def task_of(tasks: Tasks, inputs: PricingInput, request: int) -> Task:
             room[period, path] = room[period, paths + path] = inputs.room[request, period, path]
             jam += tasks.share[path] * jam_cost(-room[period, path], tasks.penalties)
         idle_jam[period] = jam
+    storage_price = inputs.storage_price.copy()
+    storage_price[limits.close - 1] += tasks.unreleased[flight]
     return Task(
         limits,
         tasks.arrivals[flight],
@@ -73,7 +75,7 @@ def task_of(tasks: Tasks, inputs: PricingInput, request: int) -> Task:
         inputs.most[request],
         inputs.handler_price[request],
         inputs.opening_price[request],
-        inputs.storage_price,
+        storage_price,
         tasks.ends[flight],
         tasks.rate,
         tasks.left_cost[flight],

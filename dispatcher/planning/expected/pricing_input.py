@@ -43,6 +43,7 @@ class Tasks(NamedTuple):
     unopened: Floats  # [flight]: the cost of staying closed, on top of `left_cost`
     rate: Bags  # [scenario]: per handler and period
     left_cost: Bags  # [flight, scenario]: of a bag that is left at the known close
+    unreleased: Floats  # [flight]: on top of that, for one that is still in storage
     share: Bags  # [scenario]: its weight in the means of belt and storage
     release_rate: np.float32
     penalties: Penalties
@@ -103,7 +104,8 @@ def tasks_of(flights: Sequence[FlightSnapshot], airport: Airport, weights: Weigh
     roomy = ROOMY_SLIP // airport.loading.period
     saved = weights.slip_credit * np.array([flight.overstay[roomy : roomy + 1].sum() for flight in flights])
     # A slip saves nothing for a flight that has not opened.
-    unopened = weights.unopened_flight * bags.clip(max=1) + (1 + weights.slow_bag) * saved[:, None] * bags
+    credit = (1 + weights.slow_bag - weights.unreleased) * saved
+    unopened = weights.unopened_flight * bags.clip(max=1) + credit[:, None] * bags
     rates, left_cost, share = np.array(
         [(rate, rate * weights.slow_rate), (1 / paths, weights.slow_bag / paths), (1 / paths, 0)], np.float32
     ).repeat(paths, axis=1)
@@ -116,6 +118,7 @@ def tasks_of(flights: Sequence[FlightSnapshot], airport: Airport, weights: Weigh
         unopened=unopened.mean(axis=1) * [flight.loading is None for flight in flights],
         rate=rates,
         left_cost=np.outer(1 - saved, left_cost).astype(np.float32),
+        unreleased=weights.unreleased * saved,
         share=share,
         release_rate=np.float32(airport.storage.release_rate),
         penalties=Penalties(

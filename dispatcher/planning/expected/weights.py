@@ -50,6 +50,8 @@ class Weights:
     # A slip takes a handler from some flight in any case, so only the bags beyond a small flight's count.
     small_flight: float = 0.5  # of what one handler loads in a block
     slip_credit: float = 1.0  # how far the chance of a slip counts as time for the bags that are left
+    # A stored bag forfeits so much of that credit, or a release would be withheld to put off a jam.
+    unreleased: float = 0.9
     early_close: float = 1.0  # how far the chance of an earlier close counts
     resuming: float = 0.1  # ending a pause, for which handlers walk back
     restaging: float = 3.2  # moving a flight whose containers are being staged

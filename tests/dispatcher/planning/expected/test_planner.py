@@ -149,6 +149,15 @@ def test_a_flight_that_is_likely_to_slip_ends_with_fewer_handlers():
     assert (last_handlers(0.0), last_handlers(0.9)) == (2, 1)
 
 
+def test_a_likely_slip_is_no_reason_to_leave_bags_in_storage():
+    """Releasing 19 bags a period to a handler who loads 10 jams the belt, and saves 60 bags."""
+    tail, loading = np.full(6, 0.8), Loading(0, 1, releasing=False, held=9, changes=0)
+    flight = a_flight("A", 6, stored=110, loading=loading, overrun=tail, overstay=tail)
+    snapshot = a_snapshot([flight], staff=1, airport=an_airport([(4, 12)] * 2))
+    assert left(planned(snapshot, Weights(unreleased=0)), snapshot) > 90
+    assert left(planned(snapshot), snapshot) == 50
+
+
 def test_an_opening_does_not_take_the_stations_that_an_open_flight_needs():
     """Both want three of the six stations, which are split four to two."""
     loading = Loading(0, 1, releasing=True, held=9, changes=0)

@@ -46,6 +46,7 @@ def cost_by_hand(flight, handlers, release, inputs):
     stays_on = flight.overstay[2] if len(flight.overstay) and (flight.loading or any(counts)) else 0
     return (
         (1 - stays_on) * (stored[-1] + belt[-1] + w.slow_bag * (slow_stored[-1] + slow_belt[-1])).mean()
+        + stays_on * w.unreleased * stored[-1].mean()
         + jam(peak_by_hand(flight, handlers, release) - inputs.room[0, :close])
         - jam(-inputs.room[0, :close])
         + inputs.handler_price[0, :close] @ handlers
