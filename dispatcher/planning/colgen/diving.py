@@ -1,7 +1,7 @@
 """Goes from the relaxation to one column per flight, by diving: fix what is surest, and solve again.
 
 Only a plan's first step is carried out, so the dive settles each flight's first step before all else, while
-the rest of its column is still free. A branch that costs much is priced again: the master may lack the
+the rest of its column is still free. A branch that costs something is priced again: the master may lack the
 columns with which other flights would make way, and would then give one of them up. An integer solve takes
 longer, and leaves no fewer bags.
 """
@@ -19,8 +19,7 @@ from dispatcher.planning.colgen.master import Choice, Master, Relaxation
 
 SURE = 0.7  # columns of this weight are fixed together
 WHOLE = 1 - 1e-6
-DEAR = 1.0  # if a first step's branch adds more to the objective, the other branch is tried too
-RUINOUS = 8.0  # one that adds more may have given a flight up, and is priced again
+DEAR = 1.0  # a branch that adds more to the objective is priced again
 ROUNDS = 2  # of pricing, in one branch
 
 Rule = Callable[[Ints, Ints], Flags]  # says which columns a branch allows, from their flights and first steps
@@ -63,7 +62,7 @@ class Dive(Generic[Choice]):
         for rule in branches:
             if budget.exhausted:
                 break
-            if relaxation := self._relax((*node.rules, rule), before + RUINOUS, budget):
+            if relaxation := self._relax((*node.rules, rule), before + DEAR, budget):
                 solved.append(DiveNode((*node.rules, rule), relaxation))
                 if relaxation.objective <= before + dear:
                     break
