@@ -32,7 +32,7 @@ class Memory(NamedTuple):
     profiles: dict[FlightKey, list[Profile]]
     promises: dict[FlightKey, Promise]  # they outlast a plan that leaves the flight closed
     pinned: frozenset[FlightKey] = frozenset()
-    slack_seen: Time | None = None  # when staff to spare was last shown, if the hall still has it
+    had_slack: bool = False  # the hall had staff to spare
 
 
 def recall(previous: Plan | None, problem: Problem) -> Memory:
@@ -53,7 +53,7 @@ def recall(previous: Plan | None, problem: Problem) -> Memory:
             )
         elif flight.key in kept.promises:
             memory.promises[flight.key] = kept.promises[flight.key]
-    return memory._replace(slack_seen=kept.slack_seen)
+    return memory._replace(had_slack=kept.had_slack)
 
 
 def old_choices(memory: Memory, problem: Problem) -> Iterator[tuple[int, Profile]]:

@@ -8,7 +8,6 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import NamedTuple
 
-from airport.clock import MINUTE, Time
 from dispatcher.planning.budget import OutOfBudget
 from dispatcher.planning.colgen.loop import Generated
 from dispatcher.planning.colgen.master import Master
@@ -17,7 +16,6 @@ from dispatcher.planning.plan import Profile
 
 SCARCE = 2.0  # bags for a handler and period: above this price, staff is short
 GIVEN_UP = 0.5  # flights: the relaxation's share of unopened ones from which staff is short
-TRUSTED = 15 * MINUTE  # for so long, staff to spare need not be shown again
 
 
 class Relaxed(NamedTuple):
@@ -28,8 +26,8 @@ class Relaxed(NamedTuple):
     generated: Generated
 
 
-def has_slack(relaxed: Relaxed, scarce: float = SCARCE) -> bool:
-    """Says whether no handler is worth `scarce` bags in any period, and no flight is given up."""
+def has_slack(relaxed: Relaxed) -> bool:
+    """Says whether staff is never scarce, and no flight is given up."""
     problem, master, (relaxation, _, converged) = relaxed
     given_up = sum(
         weight
@@ -37,30 +35,26 @@ def has_slack(relaxed: Relaxed, scarce: float = SCARCE) -> bool:
         if weight and profile.opening is None and problem.chances[flight] and problem.bags[flight] >= 1
     )
     dearest = float(problem.limits.staff_prices(relaxation.resource_prices).max())
-    return converged and given_up < GIVEN_UP and dearest < scarce
+    return converged and given_up < GIVEN_UP and dearest < SCARCE
 
 
 def relax_as_staff_allows(
-    problem: Problem, relax: Callable[[Problem], Relaxed], slack_seen: Time | None
-) -> tuple[Relaxed, Time | None]:
-    """Returns the relaxation at the price that staff allows, and when staff to spare was last shown.
+    problem: Problem, relax: Callable[[Problem], Relaxed], had_slack: bool
+) -> tuple[Relaxed, bool]:
+    """Returns the relaxation at the price that staff allows, and whether there is staff to spare.
 
     The high price makes staff look scarcer than it is, so it can only confirm. The low price decides.
     """
-    now, careful = problem.snapshot.start, None
-    if slack_seen is not None:
-        careful = relax(problem.with_slack())
-        if has_slack(careful):
-            return careful, now
-        if now < slack_seen + TRUSTED and has_slack(careful, SCARCE + problem.weights.last_moment_with_slack):
-            return careful, slack_seen
+    careful = relax(problem.with_slack()) if had_slack else None
+    if careful and has_slack(careful):
+        return careful, True
     try:
         plain = relax(problem)
     except OutOfBudget:
         if careful is None:
             raise
-        return careful, slack_seen
+        return careful, True
     if has_slack(plain):
         with suppress(OutOfBudget):
-            return careful or relax(problem.with_slack()), now
-    return plain, None
+            return careful or relax(problem.with_slack()), True
+    return plain, False
