@@ -15,7 +15,7 @@ class Weights:
     slow_rate: float = 0.9
     # A carousel and period with a full belt. The cost sets in `jam_margin` bags below the belt's capacity,
     # since a period's peak is above its end, and is complete `jam_ramp` bags later.
-    jam: float = 3.7
+    jam: float = 3.9
     jam_margin: float = 4.0
     jam_ramp: float = 5.0
     burst: float = 0.6  # a period's arrivals are taken to come within this share of it, as transfers do
