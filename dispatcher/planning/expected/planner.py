@@ -17,7 +17,7 @@ from dispatcher.planning.expected.memory import (
 from dispatcher.planning.expected.placement import Placement
 from dispatcher.planning.expected.pricing import QUICK
 from dispatcher.planning.expected.problem import Problem
-from dispatcher.planning.expected.slack import Relaxed, relax_as_staff_allows
+from dispatcher.planning.expected.slack import SolvedMaster, relax_as_staff_allows
 from dispatcher.planning.expected.weights import Weights
 from dispatcher.planning.plan import Plan, Profile
 from dispatcher.planning.snapshot import Snapshot
@@ -74,14 +74,14 @@ class Expected:
 
     def _relax(
         self, problem: Problem, memory: Memory, budget: Budget, masters: list[Master[Profile]]
-    ) -> Relaxed:
+    ) -> SolvedMaster:
         """Solves a new master, and adds it to `masters`. It starts from the columns of the last."""
         known = (
             [column[:2] for column in masters[-1].columns] if masters else list(old_choices(memory, problem))
         )
         masters.append(master := problem.master(self._solver))
         master.add(problem.columns(known))
-        return Relaxed(problem, master, problem.relax(master, budget.part(RELAXING), _close_enough))
+        return SolvedMaster(problem, master, problem.relax(master, budget.part(RELAXING), _close_enough))
 
 
 def _close_enough(objective: float, bound: float) -> bool:

@@ -18,7 +18,7 @@ SCARCE = 2.0  # bags for a handler and period: above this price, staff is short
 GIVEN_UP = 0.5  # flights: the relaxation's share of unopened ones from which staff is short
 
 
-class Relaxed(NamedTuple):
+class SolvedMaster(NamedTuple):
     """Holds a problem with its master, and that master's solution."""
 
     problem: Problem
@@ -26,7 +26,7 @@ class Relaxed(NamedTuple):
     generated: Generated
 
 
-def has_slack(relaxed: Relaxed) -> bool:
+def has_slack(relaxed: SolvedMaster) -> bool:
     """Says whether staff is never scarce, and no flight is given up."""
     problem, master, (relaxation, _, converged) = relaxed
     given_up = sum(
@@ -39,8 +39,8 @@ def has_slack(relaxed: Relaxed) -> bool:
 
 
 def relax_as_staff_allows(
-    problem: Problem, relax: Callable[[Problem], Relaxed], had_slack: bool
-) -> tuple[Relaxed, bool]:
+    problem: Problem, relax: Callable[[Problem], SolvedMaster], had_slack: bool
+) -> tuple[SolvedMaster, bool]:
     """Returns the relaxation at the price that staff allows, and whether there is staff to spare.
 
     The high price makes staff look scarcer than it is, so it can only confirm. The low price decides.
