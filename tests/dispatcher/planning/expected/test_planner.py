@@ -114,7 +114,7 @@ def test_staff_to_spare_is_kept_in_mind_until_it_ends():
     loading = Loading(0, 1, releasing=True, held=9, changes=0)
     airport = an_airport([(4, 200)] * 2, block_minutes=5)
     flights = [a_flight("A", 1, on_belt=14, loading=loading), a_flight("B", 2, stored=8)]
-    roomy = a_snapshot(flights, staff=2, airport=airport)
+    roomy = a_snapshot(flights, staff=4, airport=airport)
     cold = planned(roomy)
     again = planned(roomy, previous=cold)
     assert again.flights == cold.flights and 2 * again.solves.total() <= cold.solves.total()
