@@ -11,6 +11,7 @@ from dispatcher.arrays import Floats
 from dispatcher.planning.colgen.master import Master, Relaxation
 from dispatcher.planning.expected.exchange import BARRED
 from dispatcher.planning.expected.problem import Problem
+from dispatcher.planning.expected.slack import Staffing
 from dispatcher.planning.plan import STAGING, Plan, Profile
 
 KEPT_COLUMNS = 4  # per flight
@@ -32,7 +33,7 @@ class Memory(NamedTuple):
     profiles: dict[FlightKey, list[Profile]]
     promises: dict[FlightKey, Promise]  # they outlast a plan that leaves the flight closed
     pinned: frozenset[FlightKey] = frozenset()
-    had_slack: bool = False  # the hall had staff to spare
+    staffing: Staffing = Staffing()
 
 
 def recall(previous: Plan | None, problem: Problem) -> Memory:
@@ -53,7 +54,7 @@ def recall(previous: Plan | None, problem: Problem) -> Memory:
             )
         elif flight.key in kept.promises:
             memory.promises[flight.key] = kept.promises[flight.key]
-    return memory._replace(had_slack=kept.had_slack)
+    return memory._replace(staffing=kept.staffing)
 
 
 def old_choices(memory: Memory, problem: Problem) -> Iterator[tuple[int, Profile]]:

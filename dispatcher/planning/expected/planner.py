@@ -46,7 +46,7 @@ class Expected:
         masters: list[Master[Profile]] = []
         try:
             relax = partial(self._relax, memory=memory, budget=budget, masters=masters)
-            relaxed, has_slack = relax_as_staff_allows(problem, relax, memory.had_slack)
+            relaxed, staffing = relax_as_staff_allows(problem, relax, memory.staffing)
             problem, master, (relaxation, bound, converged) = relaxed
             diving = budget.part(DIVING)
             pricer = partial(problem.price, widest=QUICK, budget=diving)
@@ -69,7 +69,7 @@ class Expected:
             staff_prices=tuple(problem.limits.staff_prices(prices).tolist()),
             cut_short=not converged,
             solves=sum((each.solves for each in masters), Counter[str]()),
-            warm_start=Memory(promising(master, relaxation, problem), memory.promises, pinned, has_slack),
+            warm_start=Memory(promising(master, relaxation, problem), memory.promises, pinned, staffing),
         )
 
     def _relax(

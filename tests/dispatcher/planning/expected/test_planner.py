@@ -123,6 +123,19 @@ def test_staff_to_spare_is_kept_in_mind_until_it_ends():
     assert first.profile.handlers == (2,)
 
 
+@pytest.mark.parametrize(("short_for", "recovery"), [(1, 0), (4, 3), (40, 23)])
+def test_after_a_shortage_no_period_in_hand_is_bought_with_a_jam_for_as_long_again(short_for, recovery):
+    """That is two hours at most. A flight jams if it opens at once, and the staff suffices for one."""
+    airport, plan, openings = an_airport([(4, 20)] * 2), None, []
+    for period, count in enumerate([1] + [3] * short_for + [1] * 25):
+        flights = [a_flight(f"{period}-{number}", 7, stored=55) for number in range(count)]
+        snapshot = a_snapshot(flights, [1] + [2] * 6, airport)
+        start = snapshot.start + period * airport.loading.period
+        plan = planned(replace(snapshot, start=start), previous=plan)
+        openings.append(plan.flights[flights[0].key].profile.opening)
+    assert openings[1 + short_for :] == [1] * recovery + [0] * (25 - recovery)
+
+
 def test_no_flight_is_given_up_for_the_periods_in_hand_of_others():
     flights = [a_flight("A", 6, stored=1), a_flight("B", 12, stored=20, earliest=5)]
     plan = planned(a_snapshot(flights, staff=1))
