@@ -19,7 +19,7 @@ from dispatcher.planning.colgen.master import Choice, Master, Relaxation
 
 SURE = 0.7  # columns of this weight are fixed together
 WHOLE = 1 - 1e-6
-DEAR = 1.0  # a branch that adds more to the objective is priced again
+DEAR = 1.0  # a branch that adds more to the objective is priced again, and a first step's other one is tried
 ROUNDS = 2  # of pricing, in one branch
 
 Rule = Callable[[Ints, Ints], Flags]  # says which columns a branch allows, from their flights and first steps

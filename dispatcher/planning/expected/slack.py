@@ -1,8 +1,8 @@
 """Decides from the relaxation whether the hall has the staff to open every flight with a period in hand.
 
 One price can't decide that. A price that moves every opening on a day with enough staff would, at a peak
-without enough, buy periods in hand with left bags. So it would just after such a peak, while the belts
-are still full, and a hall therefore needs as long to recover as it was short.
+without enough, buy periods in hand with left bags. It would do the same just after such a peak, while the
+belts are still full. So the high price stays off for as long as the shortage lasted.
 """
 
 from collections.abc import Callable
@@ -67,13 +67,13 @@ def relax_as_staff_allows(
     start = problem.snapshot.start
     careful = relax(problem.with_slack()) if before.has_slack else None
     if careful and not is_short(careful):
-        return careful, before._replace(start=start)
+        return careful, before.at(start, is_short=False)
     try:
         plain = relax(problem)
     except OutOfBudget:
         if careful is None:
             raise
-        return careful, before._replace(start=start)
+        return careful, before.at(start, is_short=False)
     staffing = before.at(start, is_short(plain))
     if staffing.has_slack:
         with suppress(OutOfBudget):
