@@ -1,6 +1,5 @@
 """Puts Gurobi behind the solver interface."""
 
-import signal
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from itertools import pairwise
@@ -14,9 +13,7 @@ from dispatcher.planning.budget import OutOfBudget
 from dispatcher.planning.solvers.program import Solution, SolverError, SolverUnavailable, TooLarge, Variables
 
 AUTOMATIC = -1
-SERVER_SECONDS = (
-    3  # for a licence server to answer, or a Compute Server to have room; its own wait is endless
-)
+SERVER_SECONDS = 3  # for a licence server to answer, or a Compute Server to have room
 
 
 def start_gurobi() -> gp.Env:
@@ -26,19 +23,14 @@ def start_gurobi() -> gp.Env:
         environment.setParam("OutputFlag", 0)  # before the start, which would print the licence banner
         environment.setParam("Threads", 1)
         environment.setParam("Presolve", 0)  # on masters this small, it costs more than it saves
+        # Its own handler of Ctrl-C drops one that comes late in a solve. Python's acts as the solve ends.
+        # The switch is undocumented; a thread for each solve would do too, but is slower.
+        environment.setParam("GURO_PAR_NOSIGNALS", 1)
         environment.setParam("CSQueueTimeout", SERVER_SECONDS)
         environment.setParam("ServerTimeout", SERVER_SECONDS)
         return environment.start()
     except gp.GurobiError as error:
         raise SolverUnavailable(f"Gurobi has no usable licence ({error.message})") from error
-
-
-def _optimize(model: gp.Model) -> None:
-    """Solves the model. Gurobi takes Ctrl-C for itself meanwhile, so that is passed on to the program."""
-    model.optimize()
-    while model.Status == GRB.INTERRUPTED:
-        signal.raise_signal(signal.SIGINT)
-        model.optimize()
 
 
 class GurobiProgram:
@@ -87,7 +79,7 @@ class GurobiProgram:
             model = self._loaded()
             if seconds != self._seconds:  # setting it costs a tenth of a solve
                 model.Params.TimeLimit = self._seconds = seconds
-            _optimize(model)
+            model.optimize()
             if model.Status in (GRB.INFEASIBLE, GRB.INF_OR_UNBD):
                 return None
             if model.Status == GRB.TIME_LIMIT:
@@ -114,7 +106,7 @@ class GurobiProgram:
                     model.setAttr("Start", columns, start.tolist())
                 model.Params.Presolve = AUTOMATIC
                 model.Params.MIPGapAbs, model.Params.NodeLimit, model.Params.TimeLimit = gap, nodes, seconds
-                _optimize(model)
+                model.optimize()
                 return np.array(model.getAttr("X", columns)) if model.SolCount else None
 
     def close(self) -> None:

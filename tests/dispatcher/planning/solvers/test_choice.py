@@ -1,5 +1,5 @@
 import math
-import subprocess
+import signal
 import sys
 from contextlib import closing
 
@@ -148,25 +148,28 @@ def test_a_seat_is_waited_for_briefly_and_can_be_given_back(monkeypatch):
     assert (worked_by_hand(solver), server.seats) == ("gurobi", 1)
 
 
-INTERRUPTED = """
-import math, signal, gurobipy, numpy as np
-from dispatcher.planning.solvers.choice import Solver
-from dispatcher.planning.solvers.program import Variables
+@pytest.mark.parametrize("integer", [False, True])
+def test_ctrl_c_at_any_moment_of_a_gurobi_solve_reaches_the_program(monkeypatch, integer):
+    """The signal is sent from each of Gurobi's callbacks in turn. Its own handler drops the last ones."""
+    optimize, heard, calls, due = gurobipy.Model.optimize, [], [], -1
 
-def interrupt(*_, once=[signal.SIGINT]):
-    if once:
-        signal.raise_signal(once.pop())
+    def callback(*_):
+        if len(calls) == due:
+            signal.raise_signal(signal.SIGINT)
+        calls.append(None)
 
-signal.signal(signal.SIGINT, signal.default_int_handler)
-optimize = gurobipy.Model.optimize
-gurobipy.Model.optimize = lambda model: optimize(model, interrupt)
-program = Solver("auto").program(1, np.array([1.0]))
-program.add(Variables(*map(np.array, ([1.0, 0.0], [1, 2], [0, 0, 1], [1.0, 1.0, 2.0], [True, True]))))
-program.relax(math.inf)
-"""
+    def solve():
+        calls.clear()
+        program = Solver("gurobi").program(1, np.array([1.0]))
+        program.add(Variables(*map(np.array, ([1.0, 0.0], [1, 2], [0, 0, 1], [1.0, 1.0, 2.0], [True, True]))))
+        return program.solve(None, 0, 10, math.inf) if integer else program.relax(math.inf)
 
-
-def test_ctrl_c_during_a_gurobi_solve_stops_the_program():
-    """Gurobi has a handler of its own while it solves, so the signal is sent from within."""
-    done = subprocess.run([sys.executable, "-c", INTERRUPTED], capture_output=True, text=True, timeout=120)
-    assert done.stderr.endswith("KeyboardInterrupt\n")
+    monkeypatch.setattr(gurobipy.Model, "optimize", lambda model: optimize(model, callback))
+    usual = signal.signal(signal.SIGINT, lambda *_: heard.append(due))
+    try:
+        solve()
+        for due in (moments := range(len(calls))):  # noqa: B007
+            assert solve() is not None
+    finally:
+        signal.signal(signal.SIGINT, usual)
+    assert moments and heard == list(moments)
