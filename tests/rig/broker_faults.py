@@ -74,9 +74,10 @@ def _kill_leader(trial: Trial, topic: str) -> None:
 
 
 def _go_on_without(trial: Trial, node: Node, topic: str) -> None:
-    with trial.timing("new_partition_leader"):
-        wait_for(lambda: _leader_of(trial, topic) is not node)
-    trial.settle()
+    with trial.timing("until_dispatching"):
+        with trial.timing("new_partition_leader"):
+            wait_for(lambda: _leader_of(trial, topic) is not node)
+        trial.settle()
 
 
 def _bring_back(trial: Trial, *nodes: Node) -> None:

@@ -15,6 +15,7 @@ from kafka.errors import KafkaError, NotLeaderForPartitionError
 from beltwise.cli.options.logs import open_log
 from streams.logs.interface import LogUnavailable
 from streams.logs.kafka import clients, cluster
+from streams.logs.kafka.partition import Partition
 from streams.logs.kafka.settings import KafkaSettings
 from streams.logs.kafka.topic_settings import faults_of, settings_for
 from streams.topics import EVENTS, ORDERS, PLANS
@@ -48,6 +49,19 @@ def test_a_silent_address_fails_no_connection(broker, silent, monkeypatch):
     with closing(open_log(f"{silent},{broker}")) as log, closing(log.reader(EVENTS.name, "silent")) as reader:
         log.append(EVENTS.name, "silent", [b"a"])
         assert reader.poll()[-1].value == b"a"
+
+
+def test_no_append_waits_for_a_leader_that_has_been_replaced(broker, monkeypatch):
+    """A producer that has not failed yet would send to the old leader, and wait for it if that hangs."""
+    opened, placement = Mock(wraps=clients.open_producer), Partition.placement
+    monkeypatch.setattr("streams.logs.kafka.log.open_producer", opened)
+    with closing(open_log(broker)) as log:
+        for value in b"a", b"b":
+            log.append(ORDERS.name, "moved", [value])
+        assert opened.call_count == 1
+        monkeypatch.setattr(Partition, "placement", lambda own: placement(own)._replace(leader="another"))
+        log.append(ORDERS.name, "moved", [b"c"])
+        assert (opened.call_count, log.end(ORDERS.name, "moved")) == (2, 3)
 
 
 def test_silence_is_not_blamed_on_tls(silent, monkeypatch):

@@ -129,11 +129,12 @@ class _Channel:
         self.partition, self.watch = partition, TransactionWatch()
         self.asking, self._appending = threading.Lock(), threading.Lock()
         self._producer: KafkaProducer | None = None
+        self._leader = ""  # the broker that led the topic when the producer was opened
 
     def append(self, key: bytes, values: Sequence[bytes]) -> None:
         """Returns once the brokers have the values. After a failure, the next call gets a new producer."""
         with self._appending:
-            producer = self._producer = self._producer or self._open_producer()
+            producer = self._leaders_producer()
             try:
                 for first in range(0, len(values), MOST_RECORDS):
                     chunk = values[first : first + MOST_RECORDS]
@@ -152,17 +153,20 @@ class _Channel:
             self.partition.cluster.close()
             self.asking.release()
 
-    def _open_producer(self) -> KafkaProducer:
-        """Returns a new producer, once the topic is there and fit."""
+    def _leaders_producer(self) -> KafkaProducer:
+        """Returns a producer that knows the topic's present leader, once the topic is there and fit."""
         with self.asking:
-            self.partition.placement()
-            return open_producer(
+            if (leader := self.partition.placement().leader) != self._leader:
+                self._leader = leader
+                self._drop_producer()  # it would wait out its timeout on an old leader that hangs
+            self._producer = self._producer or open_producer(
                 self.partition.cluster,
                 compression_type=self.partition.cluster.settings.codec,
                 batch_size=256 * 1024,
                 linger_ms=50,  # every append ends with a flush
                 max_in_flight_requests_per_connection=1,
             )
+            return self._producer
 
     def _drop_producer(self) -> None:
         """Closes the producer, if there is one."""
