@@ -56,6 +56,21 @@ ROSTERS = (
     "H1,2,18:00-02:00,06:00-14:00 break 30 min 09:00-11:00\nH2,,OFF,6AM-2PM",
     "handler,start,end,start_2,end_2,break\nH1,6,9,16,20,30",
 )
+_OPEN = "urn:oasis:names:tc:opendocument:xmlns"
+MARKUP = {  # of a file, a row and a cell
+    ".html": ("<h1>Report</h1><table>{}</table>", "<tr>{}", '<td colspan="1" rowspan="1">{}'),
+    ".fods": (
+        f'<office:document xmlns:office="{_OPEN}:office:1.0" xmlns:t="{_OPEN}:table:1.0" '
+        f'xmlns="{_OPEN}:text:1.0"><t:table>{{}}</t:table></office:document>',
+        '<t:table-row t:number-rows-repeated="1">{}</t:table-row>',
+        '<t:table-cell t:number-columns-repeated="1"><p>{}</p></t:table-cell>',
+    ),
+    ".2003.xls": (
+        '<Workbook xmlns="urn:schemas-microsoft-com:office:spreadsheet"><Worksheet>{}</Worksheet></Workbook>',
+        "<Row>{}</Row>",
+        "<Cell><Data>{}</Data></Cell>",
+    ),
+}
 ODD_CELLS = (
     "0|00|-1|24|48:00|2400|9e99|0.5|1e-9|99999|45000.5|1755154800|0001-01-01|9999-12-31|1900-01-01T06:00||"
     "1970-01-01T00:00Z|2099-12-31T23:59|02:30|02:00+01:00|06:00+2|23:59+23:59|6-6|NA|=|#|#REF!|/|+|²|٣|İ| |"
@@ -74,7 +89,7 @@ def damaged(text: str, rng: random.Random) -> tuple[str, bytes]:
         row[at] = rng.choice((rng.choice(ODD_CELLS), rng.choice(ODD_CELLS), rng.choice(other), spliced))
     rows += [rng.choice(rows)] * (rng.random() < 0.1)
     records = [dict(zip(rows[0], row, strict=True)) for row in rows[1:]]
-    suffix = rng.choice((".csv",) * 6 + (".json", ".xml", ".xlsx", ".csv.gz"))
+    suffix = rng.choice((".csv",) * 6 + (".json", ".xml", ".xlsx", ".csv.gz", ".html", ".fods", ".2003.xls"))
     if suffix == ".json":
         data = json.dumps({"data": records}).encode()
     elif suffix == ".xml":
@@ -83,6 +98,10 @@ def damaged(text: str, rng: random.Random) -> tuple[str, bytes]:
             "".join(f"<{t}>{escape(c)}</{t}>" for t, c in zip(tags, row, strict=True)) for row in rows[1:]
         )
         data = f"<all><one>{'</one><one>'.join(cells)}</one></all>".encode()
+    elif suffix in MARKUP:
+        whole, line, cell = MARKUP[suffix]
+        lines = (line.format("".join(cell.format(escape(text)) for text in row)) for row in rows)
+        data = whole.format("".join(lines)).encode()
     elif suffix == ".xlsx":
         data = table_bytes("t.xlsx", rows[0], rows[1:])
     else:

@@ -7,8 +7,7 @@ from operator import itemgetter
 from pathlib import Path
 
 from airport.errors import InputError
-from airport.tables.sheets import Sheet
-from airport.tables.workbook import UNSAVED
+from airport.tables.sheets import UNSAVED, Sheet
 from airport.tables.writer import unguard
 
 _NOTE = re.compile(
@@ -17,7 +16,7 @@ _NOTE = re.compile(
     re.IGNORECASE,
 )
 _SENTENCE = re.compile(r"[^\W\d]{2}\W* +\W*[^\W\d]{2}|^[-=_*]{3,}$")
-_CELL_ERROR = re.compile(r"#(?:[A-Z/0]{3,9}!|NAME\?|#{3,})")
+_CELL_ERROR = re.compile(r"#(?:[A-Z/0]{3,9}!|NAME\?|#{3,})|Err:5\d\d")
 _DATED = re.compile(r"time|date|sched|estim|actual|depart|since|until|from|start|end|open|close|_bag")
 _DAY_NUMBER = re.compile(r"^[2-7]\d{4}(?=$|\.)")
 
@@ -99,7 +98,7 @@ class Body:
         for index, name in enumerate(self._places):
             cells = list(map(str.strip, map(itemgetter(index), rows)))
             joined = "".join(cells)
-            for number, cell in zip(numbers, cells, strict=True) if "#" in joined else ():
+            for number, cell in zip(numbers, cells, strict=True) if "#" in joined or "Err:" in joined else ():
                 if _CELL_ERROR.fullmatch(cell):
                     raise InputError(self._path, self._cell_error(name, number, cell), number)
             if "'" in joined or '="' in joined:

@@ -1,4 +1,4 @@
-"""Tells a workbook, JSON, XML and separated text apart by their content, and opens each as sheets."""
+"""Tells a workbook, JSON, XML, HTML and separated text apart by their content, and opens each as sheets."""
 
 from collections.abc import Iterable, Iterator
 from itertools import islice
@@ -10,8 +10,11 @@ from airport.tables.records import record_sheet
 from airport.tables.sheets import Sheet, text_sheets
 from airport.tables.text_file import MAX_LINES, OLE_MARK, encoding_of, is_json, is_xml, text_blocks
 from airport.tables.unpacking import MAX_FILE_BYTES, MIB, ZIP_MARK, byte_blocks
+from airport.tables.web_page import is_web_page
 from airport.tables.workbook import workbook_sheets
+from airport.tables.xml_workbook import is_xml_workbook
 
+MAX_LENGTH = 128 * 2**20  # of JSON or XML; parsed, it takes ten times the room
 HELD_BLOCKS = 32  # a longer file is read anew for each pass, and never held whole
 
 
@@ -52,9 +55,13 @@ def open_sheets(source: Path | FileBytes, encoding: str | None = None) -> list[S
     def blocks() -> Iterable[str]:
         return text_blocks(data.path, data, codec, most_lines) if held is None else held
 
-    if is_json(start := next(iter(blocks()), "")) or is_xml(start):
-        return [record_sheet(data.path, "".join(_at_most(data.path, blocks())))]
-    return text_sheets(blocks)
+    if not (is_json(start := next(iter(blocks()), "")) or is_xml(start)):
+        return text_sheets(blocks)
+    if len(text := "".join(_at_most(data.path, blocks()))) > MAX_LENGTH:
+        raise InputError(data.path, f"is longer than the limit of {MAX_LENGTH:,} characters of JSON or XML")
+    if is_xml(text) and (is_xml_workbook(text) or is_web_page(text)):
+        return workbook_sheets(data.path, text)
+    return [record_sheet(data.path, text)]
 
 
 def _at_most(path: Path, blocks: Iterable[AnyStr]) -> Iterator[AnyStr]:

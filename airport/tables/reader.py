@@ -19,10 +19,13 @@ from airport.tables.moments import filled_down
 from airport.tables.opening import open_sheets
 from airport.tables.sheets import MAX_COLUMNS, Sheet
 from airport.tables.text_file import MAX_LINES
-from airport.tables.unpacking import JSON_SUFFIXES
+from airport.tables.unpacking import RECORD_SUFFIXES
 
-# .ods is found only to be refused: a table that is passed over would be a silent loss.
-SUFFIXES = (".csv", ".csv.gz", ".csv.xz", ".csv.bz2", ".csv.zst", ".csv.zip", ".tsv", ".xlsx", ".xls", ".ods")
+SUFFIXES = (
+    *(".csv", ".csv.gz", ".csv.xz", ".csv.bz2", ".csv.zst", ".csv.zip", ".tsv"),
+    *(".xlsx", ".xlsm", ".xls", ".ods", ".fods"),
+    ".xlsb",  # only to be refused: a table that is passed over would be a silent loss
+)
 SAMPLE_ROWS = 500
 
 Aliases = Mapping[str, Sequence[str]]
@@ -61,7 +64,7 @@ def find_file(folder: Path, *names: str) -> Path | None:
 def find_table(folder: Path, name: str) -> Path | None:
     """Returns the file that holds this table, whatever its kind."""
     # Excel's "Unicode Text" is a .txt, but so are notes: it counts only where there is nothing else.
-    for suffixes in (SUFFIXES, (".txt",), JSON_SUFFIXES):
+    for suffixes in (SUFFIXES, (".txt",), RECORD_SUFFIXES):
         if found := find_file(folder, *(name + suffix for suffix in suffixes)):
             return found
     return None

@@ -15,7 +15,6 @@ from airport.tables.json_file import json_documents
 from airport.tables.sheets import MAX_COLUMNS, Sheet
 from airport.tables.text_file import is_xml, normalized
 
-MAX_LENGTH = 128 * 2**20  # parsed, it takes ten times the room
 MAX_DEPTH = 16  # of the objects within a record
 LOOKED_AT = 20  # records of a list, to tell what it holds
 
@@ -28,8 +27,6 @@ log = logging.getLogger(__name__)
 
 def record_sheet(path: Path, text: str) -> Sheet:
     """Returns the records as rows, numbered from 1. The key `b` within `a` becomes the column `a.b`."""
-    if len(text) > MAX_LENGTH:
-        raise InputError(path, f"is longer than the limit of {MAX_LENGTH:,} characters of JSON or XML")
     if is_xml(text):
         documents = [_xml_document(path, text)]
     else:  # numbers stay as they were written, like the cells of any other table
@@ -53,10 +50,8 @@ def _xml_document(path: Path, text: str) -> Record:
     """Returns XML as JSON would have it. Attributes are keys too, and a repeated element is a list."""
     from defusedxml import ElementTree  # type: ignore[import-untyped]
 
-    if re.search(r"<(?:!doctype html|html|table|workbook)\b|IATA_AIDX", text[:2000], re.IGNORECASE):
-        raise InputError(
-            path, "is a web page or AIDX: save its table as CSV, or give AIDX to beltwise decode"
-        )
+    if "IATA_AIDX" in text[:2000]:
+        raise InputError(path, "is AIDX, which beltwise decode reads")
 
     def converted(element: Element, depth: int) -> Any:
         if not depth:

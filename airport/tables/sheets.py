@@ -11,6 +11,7 @@ from typing import NamedTuple
 MAX_HEADER_ROW = 50
 MAX_COLUMNS = 1000
 SEPARATORS = ",;\t|"
+UNSAVED = "#UNSAVED!"  # stands for a formula without a value, which matters only in a column that is read
 
 TextBlocks = Callable[[], Iterable[str]]  # gives the text anew, in pieces that end where a line does
 

@@ -17,7 +17,7 @@ OLE_MARK = b"\xd0\xcf\x11\xe0"  # of an .xls workbook, and of any workbook with 
 
 _NOT_TEXT = {OLE_MARK: "a workbook", b"%PDF": "a PDF document", ZIP_MARK: "a workbook or zip file"}
 _JSON_START = re.compile(r'\s*(?:(?://|```).{0,200}\n\s*)?(?:\{\s*["}]|\[\s*[][{])')
-_XML_START = re.compile(r"\s*<(?:\?xml|!|[\w:.-]+(?:\s[^<>]*)?>\s*<)")
+_XML_START = re.compile(r"\s*<(?:\?|!|[hH][1-6][\s>]|[\w:.-]+(?:\s[^<>]*)?>\s*<)")
 
 log = logging.getLogger(__name__)
 

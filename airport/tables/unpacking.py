@@ -18,8 +18,8 @@ MAX_EXPANSION = 200  # real tables pack 5 to 30 times
 SMALL_BYTES = 16 * MIB  # may be packed as tightly as it likes
 
 ZIP_MARK = b"PK\x03\x04"
-JSON_SUFFIXES = (".json", ".jsonl", ".ndjson")
-_DATA_SUFFIXES = (".csv", ".tsv", ".txt", ".ssim", ".dat", ".xlsx", ".xls")
+RECORD_SUFFIXES = (".json", ".jsonl", ".ndjson", ".xml")
+_DATA_SUFFIXES = (".csv", ".tsv", ".txt", ".ssim", ".dat", ".xlsx", ".xls", ".ods")
 
 
 def read_bytes(path: Path, limit: int = MAX_FILE_BYTES) -> bytes:
@@ -80,7 +80,7 @@ def _zipped_table(path: Path, file: IO[bytes]) -> IO[bytes] | None:
         return None
     parts = [part for part in bundle.infolist() if not part.filename.startswith("__MACOSX/")]
     tables = [part for part in parts if part.filename.lower().endswith(_DATA_SUFFIXES)]
-    tables = tables or [part for part in parts if part.filename.lower().endswith((*JSON_SUFFIXES, ".xml"))]
+    tables = tables or [part for part in parts if part.filename.lower().endswith(RECORD_SUFFIXES)]
     if len(tables) != 1:
         raise InputError(path, f"is a zip file with {len(tables)} tables, not one: unpack it")
     check_compression(path, tables[0])

@@ -1,9 +1,9 @@
-"""The sheets of an xlsx or xls workbook, as rows of text."""
+"""The sheets of a workbook of any kind, as rows of text."""
 
 import io
 import warnings
 import zipfile
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from datetime import date, datetime, time, timedelta
 from functools import cache, partial
@@ -12,21 +12,30 @@ from pathlib import Path
 from typing import Any
 
 from airport.errors import InputError
-from airport.tables.sheets import MAX_COLUMNS, MAX_HEADER_ROW, Sheet
+from airport.tables.sheets import MAX_COLUMNS, MAX_HEADER_ROW, UNSAVED, Sheet
 from airport.tables.text_file import OLE_MARK, normalized
 from airport.tables.unpacking import MIB, check_compression, check_expansion
+from airport.tables.web_page import page_tables
+from airport.tables.xml_workbook import Rows, is_xml_workbook, xml_sheets
 
 MAX_WORKBOOK_BYTES = 256 * MIB  # unpacked
 MAX_PARTS = 1000
 MAX_ROWS = 2**20  # as in Excel
 DAYS_TO_1904 = 1462
-UNSAVED = "#UNSAVED!"  # stands for a formula without a value, which matters only in a column that is read
 
 
-def workbook_sheets(path: Path, data: bytes) -> list[Sheet]:
-    """Returns the visible sheets. A formula gives the value that was saved with it."""
+Values = Callable[[], Iterator[list[object]]]
+Found = Iterator[tuple[str, Values, bool]]  # each sheet's title and values, and whether days count from 1904
+
+
+def workbook_sheets(path: Path, data: bytes | str) -> list[Sheet]:
+    """Returns the visible sheets. Text is XML or a web page. A formula gives the value saved with it."""
     with _reading(path):
-        found = _xls_sheets(data) if data.startswith(OLE_MARK) else _xlsx_sheets(path, data)
+        if isinstance(data, str):
+            is_xml = is_xml_workbook(data)
+            found = _held(xml_sheets(path, io.StringIO(data.lstrip())) if is_xml else page_tables(path, data))
+        else:
+            found = _xls_sheets(data) if data.startswith(OLE_MARK) else _zipped_sheets(path, data)
         return [
             Sheet(
                 title,
@@ -38,22 +47,30 @@ def workbook_sheets(path: Path, data: bytes) -> list[Sheet]:
         ]
 
 
-Values = Callable[[], Iterator[list[object]]]
+def _held(sheets: Iterable[tuple[str, Rows]]) -> Found:
+    """Returns sheets whose rows are in memory, and whose dates are no day numbers."""
+    return ((title, rows.__iter__, False) for title, rows in sheets)
 
 
-def _xlsx_sheets(path: Path, data: bytes) -> Iterator[tuple[str, Values, bool]]:
-    """Yields each sheet's title and values, and whether its days count from 1904."""
-    import openpyxl
-
-    parts = zipfile.ZipFile(io.BytesIO(data)).infolist()
-    if any(part.filename == "mimetype" for part in parts):
-        raise InputError(path, "is an OpenDocument file: save it as .xlsx or CSV")
+def _zipped_sheets(path: Path, data: bytes) -> Found:
+    """Returns the sheets of an .xlsx or .ods file that is within the limits."""
+    parts = (bundle := zipfile.ZipFile(io.BytesIO(data))).infolist()
     if len(parts) > MAX_PARTS:
         raise InputError(path, f"has more than the limit of {MAX_PARTS:,} parts")
     # zipfile never gives more of a part than its declared size.
     check_expansion(path, len(data), sum(part.file_size for part in parts), MAX_WORKBOOK_BYTES)
     for part in parts:
         check_compression(path, part)
+    if "xl/workbook.bin" in bundle.namelist():
+        raise InputError(path, "is a binary workbook (.xlsb): save it as .xlsx or CSV")
+    if "mimetype" in bundle.namelist():
+        return _held(xml_sheets(path, bundle.open("content.xml")))
+    return _xlsx_sheets(data)
+
+
+def _xlsx_sheets(data: bytes) -> Found:
+    """Yields the sheets of an .xlsx file, whose rows are read as they are asked for."""
+    import openpyxl
 
     @cache
     def book(saved_values: bool) -> Any:
@@ -89,11 +106,13 @@ def _xlsx_values(book: Callable[[bool], Any], title: str) -> Iterator[list[objec
         yield list(map(value, row[:MAX_COLUMNS], saved))
 
 
-def _xls_sheets(data: bytes) -> Iterator[tuple[str, Values, bool]]:
-    """Yields each sheet's title and values, and whether its days count from 1904."""
+def _xls_sheets(data: bytes) -> Found:
+    """Yields the sheets of an .xls file."""
     import xlrd
 
-    book = xlrd.open_workbook(file_contents=data, logfile=io.StringIO(), ragged_rows=True)
+    book = xlrd.open_workbook(
+        file_contents=data, logfile=io.StringIO(), ragged_rows=True, formatting_info=True
+    )
 
     def value(cell: Any) -> object:
         if cell.ctype == xlrd.XL_CELL_ERROR:
@@ -103,7 +122,8 @@ def _xls_sheets(data: bytes) -> Iterator[tuple[str, Values, bool]]:
         if cell.value < 3:  # a time of day, or a night shift's end
             return timedelta(days=cell.value)
         moment = xlrd.xldate_as_datetime(cell.value, book.datemode)
-        return moment.date() if cell.value.is_integer() else moment
+        shown = book.format_map[book.xf_list[cell.xf_index].format_key].format_str or ""
+        return moment.date() if cell.value.is_integer() and ":" not in shown else moment
 
     def values(sheet: Any) -> Iterator[list[object]]:
         return (list(map(value, row)) for row in sheet.get_rows())

@@ -137,7 +137,7 @@ def test_json_lines_name_a_bad_record(imported):
         ),
         ("YEAR,MONTH,CARRIER,FL_NUM,ORIGIN,CRS_DEP_TIME\n2024,3,XA,7,BOI,630", "no column 'DayofMonth'"),
         ("LH1,MUC,2025-08-14 09:00\nLH2,MUC,2025-08-14 10:00", "has no headings"),
-        ("<!DOCTYPE html><table></table>", "is a web page"),
+        ("<!DOCTYPE html><table></table>", "is a web page without a table"),
         ("[]", "has no rows"),
         ('[{"flight": "LH1",}]', "is not JSON at line 1, column"),
         ('{"flight": "LH1", "flight": "LH2"}', "the key 'flight' twice"),
