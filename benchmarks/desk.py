@@ -32,7 +32,7 @@ from beltwise.rostering.replay_check import Checking
 from beltwise.rostering.week import make_roster
 from benchmarks.fresh_days import fresh_day
 from dispatcher.crew.shifts.patterns import named
-from dispatcher.forecast.history import read_history
+from dispatcher.forecast.history_cache import read_history
 from simulator.outcome import Outcome
 
 SPARE_HOURS = 1.05

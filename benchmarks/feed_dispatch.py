@@ -17,7 +17,8 @@ from beltwise.cli.terminal import print_table
 from beltwise.replays.runner import Run
 from beltwise.replays.settings import Settings
 from benchmarks.feed_traffic import BridgedLog
-from dispatcher.forecast.history import PastDay, read_history, remember
+from dispatcher.forecast.history import PastDay, remember
+from dispatcher.forecast.history_cache import read_history
 from simulator.generator.days import generate_days
 from simulator.generator.sample_airport import sample_airport
 

@@ -42,6 +42,7 @@ class Reporter:
         self._env, self._zone, self._loadings = env, zone, Counter[FlightKey]()
         self._prefixes: dict[FlightKey, str] = {}
         self._tasks, self._scans, self._misses = 0, scans, random.Random(f"{seed}/scans")
+        self._never_missed = frozenset(() if scans.missed else scans.kinds)
 
     def sorted(self, key: FlightKey, bag: Bag) -> None:
         """Tells that a bag has reached the sorter."""
@@ -62,10 +63,10 @@ class Reporter:
 
     def scan(self, flight: HallFlight, tag: str, point: ScanPoint, carousel: str) -> None:
         """Tells that a bag has passed a point. Like a real scanner, it names the flight and not the part."""
-        if not self._sees(point):
+        if point not in self._never_missed and not self._sees(point):
             return
-        time, date, name = self._time, flight.key.date, flight.terms.flight
-        id = f"{self._prefix(flight.key)}/{point}/{tag}"
+        time, date, name = max(self.now, int(self._env.now)), flight.key.date, flight.terms.flight
+        id = f"{self._prefixes.get(flight.key) or self._prefix(flight.key)}/{point}/{tag}"
         self.outbox.append(
             BagLoaded(id=id, time=time, date=date, flight=name, tag=tag)
             if point == "loaded"

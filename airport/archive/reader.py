@@ -124,7 +124,12 @@ def read_day(
     With `tables`, it has only its flights and those.
     """
     reader, day = day_reading(folder, as_history, flights_only, tables)
-    errors, warnings = reader.errors + reader.record_errors * actual, reader.warnings
+    return accepted(CheckedDay(day, reader.errors + reader.record_errors * actual, reader.warnings), folder)
+
+
+def accepted(checked: CheckedDay, folder: Path) -> Day:
+    """Returns the day and gives its warnings, or raises the first thing that is wrong with it."""
+    day, errors, warnings = checked
     if errors:
         more = f" (and {len(errors) - 1} more: see `beltwise check`)" if errors[1:] else ""
         raise InputError(errors[0].path, errors[0].cause + more, errors[0].row)

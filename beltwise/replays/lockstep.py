@@ -1,9 +1,12 @@
-"""Runs the twin and the engine in turns, through a log. Neither waits for a clock, so a run repeats."""
+"""Runs the twin and the engine in turns. Neither waits for a clock, so a run repeats."""
 
 import logging
-from collections.abc import Iterator, Sequence
-from contextlib import closing
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import ExitStack, closing
 from functools import partial
+from itertools import chain
+
+import msgspec
 
 from airport.clock import MINUTE, Time
 from airport.day import Day
@@ -16,7 +19,7 @@ from dispatcher.planning.plan import Planner
 from dispatcher.planning.warm_up import warm_up
 from dispatcher.state.journal import Journal
 from simulator.twin import Twin
-from streams.logs.interface import Log, Reader
+from streams.logs.interface import Log, Reader, Record
 from streams.messages.notices import DeadLetter
 from streams.messages.orders import Instruction, PeriodOrdered
 from streams.topics import EVENTS, ORDERS
@@ -39,7 +42,10 @@ def periods_of(day: Day) -> range:
 
 
 class Lockstep:
-    """Plays a day out as one iterates over it, and yields each period's plan just after its orders."""
+    """Plays a day out as one iterates over it, and yields each period's plan just after its orders.
+
+    With a `log`, all that hall and dispatcher tell each other goes through it.
+    """
 
     def __init__(
         self,
@@ -47,7 +53,7 @@ class Lockstep:
         history: Sequence[PastDay],
         planner: Planner,
         work: int,
-        log: Log,
+        log: Log | None,
         terminal: str,
         seed: int | None = None,
     ) -> None:
@@ -59,10 +65,12 @@ class Lockstep:
         airport, twin, clock = self._day.airport, self.twin, Clock(self._planner.needs_notice)
         executor, engine = InlineExecutor(self._planner, self._work), None
         warm_up(self._planner, airport)
-        with (
-            closing(self._log.reader(EVENTS.name, self._terminal)) as events,
-            closing(self._log.reader(ORDERS.name, self._terminal)) as orders,
-        ):
+        with ExitStack() as readers:
+            log = self._log
+            events, orders = (
+                readers.enter_context(closing(log.reader(topic.name, self._terminal))) if log else None
+                for topic in (EVENTS, ORDERS)
+            )
             outlets = Outlets(partial(self._give, orders))
             for start in periods_of(self._day):
                 self._advance(events, clock.deadline(start, airport.loading))
@@ -75,19 +83,27 @@ class Lockstep:
                 if engine:
                     engine.give_closings()
 
-    def _advance(self, events: Reader, to: Time) -> None:
-        EVENTS.publish(self._log, self._terminal, self.twin.advance(to))
-        while records := events.poll():
-            for record in records:
+    def _advance(self, reader: Reader | None, to: Time) -> None:
+        """Lets the hall play up to a moment, and the dispatcher hear of it."""
+        events = self.twin.advance(to)
+        if self._log and reader:
+            EVENTS.publish(self._log, self._terminal, events)
+            for record in chain.from_iterable(iter(reader.poll, [])):
                 self.journal.take_event(record)
+        else:
+            self.journal.take_events(events)
         self.journal.set_clock(self.twin.now)
         while self.journal.dead_letters:
             self.dead_letters.append(letter := self.journal.dead_letters.popleft())
             log.warning("an event was set aside: %s: %s", letter.reason, letter.excerpt)
 
-    def _give(self, reader: Reader, orders: Sequence[Instruction | PeriodOrdered]) -> None:
-        ORDERS.publish(self._log, self._terminal, orders)
-        while records := reader.poll():
-            for record in records:
-                if order := self.journal.take_order(record):
-                    self.twin.receive(order)
+    def _give(self, reader: Reader | None, orders: Sequence[Instruction | PeriodOrdered]) -> None:
+        """Hands the hall those of the orders that the journal counts."""
+        records: Iterable[Record]
+        if self._log and reader:
+            ORDERS.publish(self._log, self._terminal, orders)
+            records = chain.from_iterable(iter(reader.poll, []))
+        else:
+            records = (Record(self.journal.orders_offset, msgspec.json.encode(order)) for order in orders)
+        for order in filter(None, map(self.journal.take_order, records)):
+            self.twin.receive(order)

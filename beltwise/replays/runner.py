@@ -3,11 +3,9 @@
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from datetime import date
-from functools import lru_cache
 from pathlib import Path
 
-from airport.archive.reader import archive_of, history_folders, read_day
+from airport.archive.reader import archive_of, read_day
 from airport.day import Day
 from airport.errors import BeltwiseError
 from airport.garbage import rare_collections
@@ -17,7 +15,8 @@ from beltwise.replays.lockstep import Lockstep, periods_of
 from beltwise.replays.planners import check_planner, planner_entry
 from beltwise.replays.settings import Settings
 from beltwise.replays.steadiness import Steadiness
-from dispatcher.forecast.history import HISTORY_DAYS, PastDay, read_past_day
+from dispatcher.forecast.history import PastDay
+from dispatcher.forecast.history_cache import read_history
 from dispatcher.hindsight import least_left_bags
 from dispatcher.planning.plan import Plan
 from dispatcher.planning.snapshot import Snapshot
@@ -25,7 +24,6 @@ from dispatcher.planning.solvers.choice import Solver
 from simulator.actual import play_actual
 from simulator.outcome import Incident, Outcome
 from streams.logs.interface import Log
-from streams.logs.memory import MemoryLog
 
 Progress = Callable[[int, int], None]
 
@@ -72,9 +70,14 @@ class Run:
         self.left_bags_bound: int | None = None
         check_planner(settings.planner, self.day.airport, self.day.flights)
         entry = planner_entry(settings.planner)
-        log, terminal = log or MemoryLog(read_once=True), terminal or day.airport.name
         self.lockstep = Lockstep(
-            self.day, history, entry.make(settings), entry.work, log, terminal, settings.seed
+            self.day,
+            history,
+            entry.make(settings),
+            entry.work,
+            log,
+            terminal or day.airport.name,
+            settings.seed,
         )
 
     @classmethod
@@ -82,7 +85,7 @@ class Run:
         """Returns the run of a day's folder, with the earlier days beside it as its history."""
         planner_entry(settings.planner)  # a slip of the keyboard is named before the archive is read
         day = read_day(folder, actual=settings.actual)
-        return cls(day, history_of(folder, day.date), settings, log, terminal)
+        return cls(day, read_history(archive_of(folder), day.date), settings, log, terminal)
 
     def steps(self, progress: Progress | None = None) -> Iterator[tuple[Snapshot, Plan]]:
         """Yields each period's snapshot and plan. The day is played out once they are exhausted."""
@@ -127,27 +130,3 @@ class Run:
         pending = {row.flight for row in self.day.updates if row.time > twin.now}
         flights = twin.outcome().flights
         return sum(one.left for one in flights if split_job(airport, one.key.flight)[0] not in pending)
-
-
-def history_of(folder: Path, day: date) -> list[PastDay]:
-    """Returns the history of the day in this folder. A process reads no unchanged day twice."""
-    archive = archive_of(folder)
-    hall = _stamp(archive)
-    return [
-        _past_day(past.absolute(), hall + _stamp(past))
-        for past in history_folders(archive, day, HISTORY_DAYS)
-    ]
-
-
-def _stamp(folder: Path) -> tuple[object, ...]:
-    """Returns something that changes whenever one of the folder's files does."""
-    files = ((path.name, path.stat()) for path in sorted(folder.iterdir()) if path.is_file())
-    return tuple(
-        (name, stat.st_ino, stat.st_size, stat.st_ctime_ns, stat.st_mtime_ns) for name, stat in files
-    )
-
-
-@lru_cache(2 * HISTORY_DAYS)
-def _past_day(folder: Path, _: tuple[object, ...]) -> PastDay:
-    """Returns an earlier day, which is kept under its folder and its files' stamp."""
-    return read_past_day(folder)

@@ -7,7 +7,8 @@ from itertools import islice
 from pathlib import Path
 
 from airport.tables.reader import find_table
-from dispatcher.forecast.history import HISTORY_DAYS, PastDay, read_past_day
+from dispatcher.forecast.history import HISTORY_DAYS, PastDay
+from dispatcher.forecast.history_cache import past_day
 from dispatcher.forecast.prior import USUAL_BAGS, USUAL_SEATS
 
 log = logging.getLogger(__name__)
@@ -46,5 +47,5 @@ def _past_day(folder: Path) -> PastDay | None:
     """Reads a day, unless it has no bags."""
     if find_table(folder, "bags") is None:
         return None
-    past = read_past_day(folder)
+    past = past_day(folder)
     return past if past.flights else None

@@ -1,16 +1,12 @@
 """Keeps what the forecast needs of a past day: its bags, its delays, and its errors of inbound timing."""
 
-from datetime import date
 from itertools import groupby
 from operator import attrgetter, itemgetter
-from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
-from airport.archive.reader import history_folders, read_day
 from airport.day import Day
-from airport.garbage import collector_paused
 from dispatcher.arrays import Flags, Ints
 from dispatcher.forecast.estimates import Revisions
 from dispatcher.learning.days import evidence_in
@@ -38,17 +34,6 @@ class PastDay(NamedTuple):
     timing_error: Ints  # and by how many seconds the first bag was later
     revisions: dict[str, Revisions]  # of each flight that flew
     evidence: tuple[Evidence, ...] = ()  # of the hall's physics, if the day has scans
-
-
-def read_history(archive: Path, day: date) -> list[PastDay]:
-    """Returns the days before `day` that are most like it. They are read one by one, as a day is large."""
-    return list(map(read_past_day, history_folders(archive, day, HISTORY_DAYS)))
-
-
-@collector_paused()
-def read_past_day(folder: Path) -> PastDay:
-    """Returns what the forecast needs of a day's folder."""
-    return remember(read_day(folder, as_history=True))
 
 
 def remember(day: Day) -> PastDay:

@@ -4,12 +4,12 @@ Mostly the first bag comes after the setup is over, which only bounds it. So the
 setup that is shorter than the travel times, and then it does not matter either.
 """
 
+import math
 from collections import Counter
 from collections.abc import Iterable
 from functools import lru_cache
 
 import numpy as np
-from scipy.special import ndtr
 
 from airport.clock import MINUTE
 from dispatcher.arrays import Floats
@@ -52,6 +52,9 @@ def _log_likelihood(steps: int, waited: bool) -> Floats:
     """Returns the log-likelihood of one job under each lognormal setup, as [spread, setup]."""
     seconds = max(1, steps * STEP) if waited else (steps + 1) * STEP * (1 + TOLERANCE)
     score = np.log(seconds / SETUPS) / SPREADS + SPREADS / 2
-    chance = np.exp(-(score**2) / 2) / (SPREADS * np.sqrt(2 * np.pi)) if waited else ndtr(score)
+    if waited:
+        chance = np.exp(-(score**2) / 2) / (SPREADS * np.sqrt(2 * np.pi))
+    else:
+        chance = np.vectorize(math.erfc)(-score / math.sqrt(2)) / 2
     likelihood: Floats = np.log(chance + (STRAY if waited else STRAY / 50))
     return likelihood

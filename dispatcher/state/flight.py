@@ -22,8 +22,9 @@ from streams.messages.overrides import ChangeEntered
 
 CHECK_IN_TRANSIT = 5 * MINUTE  # from the desk to the sorter
 RESPELLING = 10  # seconds
-_ALONG_THE_WAY = ("storage_in", "storage_out", "belt", "left")  # the order of two scans in one second
+_ALONG = {"storage_in": 0, "storage_out": 1, "belt": 2, "left": 3}  # the order of two scans in one second
 
+Trail = tuple[events.BagScanned, ...]
 BagNotice = TypeVar("BagNotice", events.BagAnnounced, events.BagWithdrawn)
 BagMessage = (
     events.BagAnnounced | events.BagWithdrawn | events.BagSorted | events.BagScanned | events.BagLoaded
@@ -44,7 +45,7 @@ class FlightState(JobState):
     announced: dict[str, events.BagAnnounced] = field(default_factory=dict)
     withdrawn: dict[str, events.BagWithdrawn] = field(default_factory=dict)
     sorted: dict[str, events.BagSorted] = field(default_factory=dict)
-    scans: dict[str, tuple[events.BagScanned, ...]] = field(default_factory=dict)  # the latest last
+    scans: dict[str, Trail] = field(default_factory=dict)  # the latest last
     loaded: dict[str, events.BagLoaded] = field(default_factory=dict)
     named_parts: dict[str, JobState] = derived(default_factory=dict)  # by its terms, or only by a message
     parts: list[JobState] = derived(default_factory=list)  # those that its terms have
@@ -97,7 +98,11 @@ class FlightState(JobState):
         """Files a message about a bag, and counts that bag anew."""
         tag = message.tag
         if type(message) is events.BagScanned:  # `isinstance` is slow on a message's class
-            self._file_scan(message)
+            earlier = self.scans.get(tag, ())
+            if not earlier or (len(earlier) < 3 and _follows(message, earlier[0], earlier[-1])):
+                self.scans[tag] = (*earlier, message)
+            else:
+                self.scans[tag] = _with_scan(earlier, message)
             if tag in self.sorted:
                 return
         elif type(message) is events.BagSorted:
@@ -194,24 +199,13 @@ class FlightState(JobState):
             inbound = (scan.inbound if scan else "") or (notice.inbound if notice else "")
             seen = scan.time if scan else self.scans[tag][0].time if tag in self.scans else loaded
             due = notice.time + CHECK_IN_TRANSIT if notice and not inbound else None
-            bag = TaggedBag(inbound, seen, due, scan is not None, loaded)
+            bag = tuple.__new__(TaggedBag, (inbound, seen, due, scan is not None, loaded))
         if not self.named_parts:
             self.bags.put(tag, bag)
             return
         taker = self.job_taking((scan.segregation if scan else "") or (notice.segregation if notice else ""))
         for job in self, *self.named_parts.values():
             job.bags.put(tag, bag if job is taker else None)
-
-    def _file_scan(self, scan: events.BagScanned) -> None:
-        """Adds a scan to its bag's, which are kept in order. Of two with one id, the earlier counts."""
-        earlier = self.scans.get(scan.tag, ())
-        if not earlier or (len(earlier) < 3 and earlier[-1].time < scan.time and _is_new(scan, earlier)):
-            self.scans[scan.tag] = (*earlier, scan)
-            return
-        by_id = {each.id: each for each in earlier}
-        keep_first(by_id, scan.id, scan)
-        ordered = sorted(by_id.values(), key=lambda it: (it.time, _ALONG_THE_WAY.index(it.point), it.id))
-        self.scans[scan.tag] = tuple(ordered)
 
     def _keep_last(self, filed: dict[str, BagNotice], message: BagNotice) -> None:
         """Files a notice under its tag, unless a later one is there."""
@@ -224,6 +218,14 @@ class FlightState(JobState):
         return message.time + RESPELLING * (message.flight == self.key.flight)
 
 
-def _is_new(scan: events.BagScanned, earlier: tuple[events.BagScanned, ...]) -> bool:
-    """Says whether neither of a bag's one or two earlier scans has this id."""
-    return scan.id != earlier[0].id and scan.id != earlier[-1].id
+def _follows(scan: events.BagScanned, first: events.BagScanned, last: events.BagScanned) -> bool:
+    """Says whether the scan is new, and comes after a bag's one or two earlier ones."""
+    is_later = last.time < scan.time or (last.time == scan.time and _ALONG[last.point] < _ALONG[scan.point])
+    return is_later and first.id != scan.id != last.id
+
+
+def _with_scan(earlier: Trail, scan: events.BagScanned) -> Trail:
+    """Returns a bag's scans in order, with one more. Of two with one id, the earlier counts."""
+    by_id = {each.id: each for each in earlier}
+    keep_first(by_id, scan.id, scan)
+    return tuple(sorted(by_id.values(), key=lambda it: (it.time, _ALONG[it.point], it.id)))

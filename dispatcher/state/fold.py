@@ -199,10 +199,10 @@ class HallState:
     def apply(self, message: Event | Instruction) -> None:
         """Files one message."""
         kind = type(message)
-        self.heard.add(kind)
         if kind in BAG_MESSAGES:
-            self._file_bag(cast(BagMessage, message))
+            self.apply_bag_news(cast(BagMessage, message))
             return
+        self.heard.add(kind)
         self._memo = {}
         if kind is events.LoadingReported or kind is TaskReported:
             self.last_reported = max(self.last_reported, message.time)
@@ -228,6 +228,24 @@ class HallState:
                 self._time(message)
             case events.RosterChanged():
                 keep_first(self.shifts, message.id, message)
+
+    def apply_bag_news(self, message: BagMessage) -> None:
+        """Files a message about a bag. Nine events in ten come this way."""
+        flight = self.flights.get((message.date, message.flight))  # type: ignore[call-overload]
+        if flight is None or not flight.schedules:
+            name, _ = split_job(self.airport, message.flight)
+            flight = self._flight_for(FlightKey(message.date, name))
+        self.heard.add(type(message))
+        flight.file_bag(message)
+        if type(message) is events.BagScanned:
+            self.scan_points.add(message.point)
+        elif type(message) is events.BagSorted:
+            if (last := self.last_scans.setdefault(message.tag, message)) is not message:
+                self._contest(message, last, flight)
+        elif type(message) is not events.BagLoaded:
+            return
+        if message.time > self.last_heard:
+            self.last_heard = message.time
 
     @property
     def _overdue(self) -> _Overdue:
@@ -300,23 +318,6 @@ class HallState:
                 for entry in job.overrides.values():
                     self._overrule(entry)
             flight.contested |= other.contested
-
-    def _file_bag(self, message: BagMessage) -> None:
-        """Files a message about a bag. Nine events in ten come this way."""
-        flight = self.flights.get(cast(FlightKey, (message.date, message.flight)))
-        if flight is None or not flight.schedules:
-            name, _ = split_job(self.airport, message.flight)
-            flight = self._flight_for(FlightKey(message.date, name))
-        flight.file_bag(message)
-        if type(message) is events.BagScanned:
-            self.scan_points.add(message.point)
-        elif type(message) is events.BagSorted:
-            if (last := self.last_scans.setdefault(message.tag, message)) is not message:
-                self._contest(message, last, flight)
-        elif type(message) is not events.BagLoaded:
-            return
-        if message.time > self.last_heard:
-            self.last_heard = message.time
 
     def _contest(self, scan: events.BagSorted, last: events.BagSorted, flight: FlightState) -> None:
         """Notes a tag's second sorter scan, which may move the bag to another flight."""

@@ -8,7 +8,9 @@ import logging
 import threading
 import time
 from collections import Counter
+from collections.abc import Iterable
 from datetime import date
+from typing import Any
 
 import msgspec
 from msgspec.structs import replace
@@ -20,7 +22,14 @@ from dispatcher.state.fold import HallState
 from dispatcher.state.forgetting import unclaimed, without_day
 from dispatcher.state.identities import Identities
 from dispatcher.state.letters import Letters, letter
-from dispatcher.state.screening import BAG_NEWS, MAX_FLIGHTS, misfit, objection, unknown_carousels
+from dispatcher.state.screening import (
+    BAG_NEWS,
+    MAX_FLIGHTS,
+    against_a_bag,
+    misfit,
+    objection,
+    unknown_carousels,
+)
 from dispatcher.state.stamps import TOLERANCE, Stamps
 from dispatcher.state.ticks import LEAP, Ticks
 from streams.logs.interface import Record
@@ -82,8 +91,7 @@ class Journal:
         except BadMessage as error:
             self._set_aside(record, str(error))
             return
-        if type(event) in BAG_NEWS and len(self.state.flights) < MAX_FLIGHTS:
-            self._take_bag_news(event, record)
+        if self._took_bag_news(event, record.offset):
             return
         if (own := self.corrections.get(event.id)) and event.time <= own.time + TOLERANCE:
             del self.corrections[event.id]  # it is on the log now
@@ -101,6 +109,14 @@ class Journal:
             self._put_clock(self.ticks.undo(event.by), event)
         else:
             self._take_news(event, record)
+
+    def take_events(self, events: Iterable[Event]) -> None:
+        """Folds what a hall in this process tells. Sound news of bags need not go through bytes."""
+        for event in events:
+            if self._took_bag_news(event, self.events_offset):
+                self.events_offset += 1
+            else:
+                self.take_event(Record(self.events_offset, msgspec.json.encode(event)))
 
     def take_order(self, record: Record) -> Instruction | None:
         """Folds a record of the orders topic, and returns it if it is an order that counts."""
@@ -222,16 +238,22 @@ class Journal:
         self._scheduled = Counter(key.date for key, flight in self.state.flights.items() if flight.schedules)
         self.state.fence.epoch, self.state.fence.sequence = checkpoint.epoch, checkpoint.sequence
 
-    def _take_bag_news(self, event: Event, record: Record) -> None:
-        """Leaves out the checks that no bag can fail, as this is what limits the intake."""
-        if event in self._events:
-            self.tally["repeated"] += 1
-        elif reason := objection(event, self.archived_through):
-            self._set_aside(record, reason)
-        else:
-            self._apply(event)
-            self.news_offset = record.offset
-            self.tally["applied"] += 1
+    def _took_bag_news(self, event: Any, offset: int) -> bool:
+        """Folds the event if it is sound news of a bag. This limits the intake, so it does no more."""
+        state, known = self.state, len(self._events)
+        if type(event) not in BAG_NEWS or len(state.flights) >= MAX_FLIGHTS:
+            return False
+        if against_a_bag(event, self.archived_through):
+            return False
+        self._events[event] = None
+        if len(self._events) == known:
+            return False
+        self._stamps.unjudged.append(event)
+        state.apply_bag_news(event)
+        self._last_news, self.news_offset = event.time, offset
+        self.changes += 1
+        self.tally["applied"] += 1
+        return True
 
     def _take_news(self, event: Event, record: Record) -> None:
         """Folds an event that is about no bag and not about the clock, unless something speaks against it."""

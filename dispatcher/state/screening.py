@@ -4,7 +4,7 @@ import re
 from datetime import date
 from functools import cache, lru_cache
 from operator import attrgetter
-from typing import cast, get_args
+from typing import Any, cast, get_args
 
 from airport.archive.shifts import shift_faults
 from airport.clock import DAY, Time
@@ -51,7 +51,7 @@ def objection(event: Event, archived_through: date) -> str | None:
     """Returns why the event can't be true or can't count any more, if there is a reason."""
     kind = type(event)
     if kind in BAG_NEWS:
-        return _against_a_bag(cast(BagNews, event), archived_through)
+        return against_a_bag(cast(BagNews, event), archived_through)
     for name in fields_of(kind, NAMES + TEXTS):
         if (text := getattr(event, name)) and (reason := _against_a_name(name, text)):
             return reason
@@ -72,7 +72,6 @@ def fields_of(kind: type[Message], names: tuple[str, ...]) -> tuple[str, ...]:
     return tuple(name for name in names if name in kind.__struct_fields__)
 
 
-# The `date` at the end makes each of these a tuple, even for a kind with one name.
 _SHARED_NAMES = {kind: attrgetter(*fields_of(kind, BAG_NAMES), "date") for kind in BAG_NEWS}
 
 
@@ -95,11 +94,12 @@ def _against_a_flight(event: FlightMessage | InboundTimed, archived_through: dat
     return None
 
 
-def _against_a_bag(news: BagNews, archived_through: date) -> str | None:
+def against_a_bag(news: BagNews, archived_through: date) -> str | None:
     """Returns why news of a bag can't be true, if there is a reason."""
-    kind = type(news)
-    reason = _against_the_date(news.date, news.time, archived_through, MAX_DAYS_AWAY)
-    if (reason := reason or _against_the_names(kind, _SHARED_NAMES[kind](news))) or news.tag.isdigit():
+    reason, midnight = _against_the_names(kind := type(news), _SHARED_NAMES[kind](news))
+    if news.date <= archived_through or abs(midnight - news.time) > MAX_DAYS_AWAY * DAY:
+        return _against_the_date(news.date, news.time, archived_through, MAX_DAYS_AWAY)
+    if reason or news.tag.isdigit():
         return reason
     try:
         cells.tag(news.tag)
@@ -119,9 +119,10 @@ def _against_the_date(day: date, time: Time, archived_through: date, days_ahead:
 
 
 @lru_cache(2**14)
-def _against_the_names(kind: type[Message], texts: tuple[str, ...]) -> str | None:
-    """Returns what is wrong with the names that many bags share, if anything is."""
-    return next(filter(None, map(_against_a_name, fields_of(kind, BAG_NAMES), texts)), None)
+def _against_the_names(kind: type[Message], shared: tuple[Any, ...]) -> tuple[str | None, Time]:
+    """Returns what is wrong with the names that many bags share, if anything is, and their midnight."""
+    reasons = map(_against_a_name, fields_of(kind, BAG_NAMES), shared)
+    return next(filter(None, reasons), None), _midnight(shared[-1])
 
 
 def _against_a_name(name: str, text: str) -> str | None:

@@ -9,10 +9,9 @@ from streams.logs.interface import MOST_RECORDS, Bookmark, Extent, Record
 
 
 class MemoryLog:
-    """Keeps every record in lists until the process ends, or with `read_once`, until it has been read."""
+    """Keeps every record in lists until the process ends."""
 
-    def __init__(self, read_once: bool = False) -> None:
-        self._read_once = read_once
+    def __init__(self) -> None:
         self._values: defaultdict[tuple[str, str], list[bytes]] = defaultdict(list)
         self._times: dict[tuple[str, str, int], float] = {}  # by the offset that follows each append
         self._owners: dict[str, _Membership] = {}
@@ -29,7 +28,7 @@ class MemoryLog:
         """Returns a reader that begins at `offset`."""
         with self._grown:
             place = Bookmark(f"{topic} of {terminal}", offset)
-            return _Reader(self._values[topic, terminal], self._grown, place, self._read_once)
+            return _Reader(self._values[topic, terminal], self._grown, place)
 
     def stored_at(self, topic: str, terminal: str, offset: int) -> float | None:
         """Returns the Unix time at which a record was appended."""
@@ -64,8 +63,8 @@ class MemoryLog:
 class _Reader:
     """Reads one of the lists."""
 
-    def __init__(self, values: list[bytes], grown: threading.Condition, place: Bookmark, frees: bool) -> None:
-        self._values, self._grown, self.place, self._frees = values, grown, place, frees
+    def __init__(self, values: list[bytes], grown: threading.Condition, place: Bookmark) -> None:
+        self._values, self._grown, self.place = values, grown, place
 
     def poll(self, wait: float = 0.0) -> list[Record]:
         """Returns the next records, and waits up to `wait` seconds for one."""
@@ -74,8 +73,6 @@ class _Reader:
             place.verify(Extent(0, len(self._values)))
             self._grown.wait_for(lambda: len(self._values) > place.offset, wait)
             values = self._values[place.offset : place.offset + MOST_RECORDS]
-            if self._frees:
-                self._values[place.offset : place.offset + len(values)] = [b""] * len(values)
         records = [Record(*entry) for entry in enumerate(values, place.offset)]
         place.offset += len(records)
         return records

@@ -13,8 +13,8 @@ from airport.archive.reader import day_folders, inspect_day
 from airport.errors import BeltwiseError
 from beltwise.live.doctor.finding import Diagnosis, failure, ok, warning
 from beltwise.live.licence import BUNDLED, OWN_LICENCE, try_a_large_model
+from dispatcher.forecast.history_cache import cache_folder
 from dispatcher.planning.solvers.program import SolverError, TooLarge
-from dispatcher.service.archiving.history_cache import cache_folder
 
 LEAST_FREE_MB = 500
 CHECKED_DAYS = 7

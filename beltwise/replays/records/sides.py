@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from airport.archive.reader import read_day
+from airport.archive.reader import archive_of, read_day
 from airport.clock import MINUTE
 from airport.day import Day, Flight, MakeupRow
 from airport.importing.outcomes import retold
@@ -11,9 +11,10 @@ from airport.terms import jobs_of, split_job
 from airport.twin_settings import TwinSettings
 from beltwise.replays.records.fates import flight_matches, missed_bags, play_recorded
 from beltwise.replays.results.summary import scores
-from beltwise.replays.runner import Run, history_of
+from beltwise.replays.runner import Run
 from beltwise.replays.settings import Settings
 from beltwise.replays.studies.case import Case, Summary, summary_of
+from dispatcher.forecast.history_cache import read_history
 from simulator.outcome import Outcome
 
 GENTLE = (("off_plan", 25.0), ("move", 0.5))  # in left bags
@@ -59,7 +60,7 @@ class PlannedSide:
             day = replace(day, flights=tuple(_opening_no_earlier(day, one, plan) for one in day.flights))
         if self.told_late:
             day = retold(day, SHORTEST_WARNING)
-        run = Run(day, history_of(case.day, day.date), case.settings)
+        run = Run(day, read_history(archive_of(case.day), day.date), case.settings)
         outcome = run.play()
         return summary_of(run, outcome) | _departures_from(plan, outcome)
 

@@ -10,9 +10,9 @@ from airport.archive.reader import day_folders, history_folders
 from airport.clock import local
 from airport.errors import BeltwiseError
 from dispatcher.forecast.history import HISTORY_DAYS, PastDay
+from dispatcher.forecast.history_cache import past_day
 from dispatcher.forecast.paths import Forecast
 from dispatcher.service.archiving.filing import as_recorded
-from dispatcher.service.archiving.history_cache import past_day
 from dispatcher.service.leadership.follower import Follower
 from dispatcher.service.setup import Terminal
 from dispatcher.worker import Workers

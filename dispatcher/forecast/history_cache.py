@@ -1,0 +1,72 @@
+"""Keeps what the forecast needs of each past day in the user's cache, which is safe to delete."""
+
+import hashlib
+import pickle
+import time
+from collections.abc import Iterable
+from contextlib import suppress
+from datetime import date
+from functools import cache
+from pathlib import Path
+
+from platformdirs import user_cache_path
+
+from airport.archive.reader import accepted, archive_of, history_folders, inspect_day
+from airport.clock import DAY
+from airport.garbage import collector_paused
+from dispatcher.forecast.history import HISTORY_DAYS, PastDay, remember
+
+KEPT_DAYS = 14
+
+
+def cache_folder() -> Path:
+    """Returns where the digests are kept."""
+    return user_cache_path("beltwise", appauthor=False) / "history"
+
+
+def read_history(archive: Path, day: date) -> list[PastDay]:
+    """Returns the days before `day` that are most like it. They are read one by one, as a day is large."""
+    return list(map(past_day, history_folders(archive, day, HISTORY_DAYS)))
+
+
+@collector_paused()
+def past_day(folder: Path) -> PastDay:
+    """Reads a day, unless neither its files, its archive's settings nor the code have changed since.
+
+    A day with warnings is read every time, so that they are given every time.
+    """
+    settings = (path for path in archive_of(folder).iterdir() if ".toml" in path.name.lower())
+    digest = cache_folder() / f"{_stamp([*folder.iterdir(), *settings], _code_stamp())}.pickle"
+    with suppress(Exception):  # there is none yet, and a damaged pickle may raise anything
+        kept: PastDay = pickle.loads(digest.read_bytes())
+        return kept
+    checked = inspect_day(folder, as_history=True)
+    past = remember(accepted(checked, folder))
+    with suppress(OSError):  # there is no room for a cache
+        if not checked.warnings:
+            digest.parent.mkdir(0o700, parents=True, exist_ok=True)
+            digest.write_bytes(pickle.dumps(past))
+            _drop_old(digest.parent, int(time.time() // DAY))
+    return past
+
+
+def _stamp(files: Iterable[Path], salt: str = "") -> str:
+    """Returns a name that changes whenever one of the files does."""
+    stats = ((str(path.absolute()), path.stat()) for path in sorted(files))
+    facts = [(path, stat.st_ino, stat.st_size, stat.st_ctime_ns, stat.st_mtime_ns) for path, stat in stats]
+    return hashlib.sha256(repr((salt, facts)).encode()).hexdigest()[:32]
+
+
+@cache
+def _code_stamp() -> str:
+    """Returns the stamp of the code that reads a day."""
+    root = Path(__file__).parents[2]
+    return _stamp(path for package in ("airport", "dispatcher") for path in (root / package).rglob("*.py"))
+
+
+@cache
+def _drop_old(folder: Path, today: int) -> None:
+    """Deletes the digests that were made long ago, once a day."""
+    for path in folder.iterdir():
+        if path.stat().st_mtime < (today - KEPT_DAYS) * DAY:
+            path.unlink()
