@@ -31,7 +31,6 @@ UNLIMITED = 10**6
 LINEAR_ROUNDS, INTEGER_ROUNDS = 200, 12
 OPTIONS = {"mip_max_nodes": 40, "mip_rel_gap": 0.01, "mip_abs_gap": 0.5}
 FEW_PATTERNS = 100  # more are thinned out by a dive, which saves nine tenths of the time
-LEEWAY = 1  # handlers below the dive's cover
 WHOLE = 1e-6
 SLACK = 0.02  # bags a sample, by which the cuts may still be broken
 STEPS_AN_HOUR = HOUR // STEP
@@ -131,16 +130,11 @@ class CoverModel:
         used = values[: self._n] > WHOLE
         while loose:
             column = loose.pop(int(((WHOLE - values[loose]) % 1).argmin()))
-            self._at_least(column, math.ceil(values[column] - WHOLE))
+            handlers = math.ceil(values[column] - WHOLE)
+            self._highs.changeColBounds(column, handlers, self._stations[column - self._n])
             values = self._settled(LINEAR_ROUNDS)
             used |= values[: self._n] > WHOLE
-        for column in range(self._n, self._y):  # the integer program may round otherwise
-            self._at_least(column, max(0, round(values[column]) - LEEWAY))
         return np.flatnonzero(~used)
-
-    def _at_least(self, column: int, handlers: int) -> None:
-        """Sets the fewest handlers who are of use in a segment."""
-        self._highs.changeColBounds(column, handlers, self._stations[column - self._n])
 
     def _allow(self, columns: Ints, most: Floats) -> None:
         """Sets the most handlers on each of these patterns."""
