@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from datetime import date, timedelta
 from zoneinfo import ZoneInfo
 
+import highspy
 import numpy as np
 from scipy import sparse
 
@@ -20,7 +21,7 @@ from dispatcher.crew.shifts.week.people import Employee, WeekRules, weeks_of
 OFF_CONTRACT = 200.0  # paid hours, for each hour beyond the tolerance
 UNFAIR = 3.0  # for each early start beyond a fair share, or short of it
 OPTIONS = {"mip_max_nodes": 20, "mip_abs_gap": 0.5, "presolve": "off"}
-SHORTLIST = 2  # of the shifts of each date and length, and of each start and each end, the cheapest so many
+A_DATE = 8  # shifts on the shortlist, beside the best of each length
 
 
 class LineModel:
@@ -47,6 +48,8 @@ class LineModel:
         early = [start.hour < rules.early for start in starts]
         self.rows = sparse.csc_array(np.vstack([self._day == days, busy, runs, *weekly, early]))
         self.prices = np.array([OFF_CONTRACT] * len(self.weeks) + [UNFAIR])  # of the soft rows' slack
+        soft = sparse.eye_array(self.rows.shape[0], format="csc")[:, -len(self.prices) :]
+        self.slack = sparse.hstack([soft, -soft], "csc")  # misses them from below, and then from above
         self._rests = len(busy)
 
     def limits(self, person: Employee, early: float) -> Floats:
@@ -67,12 +70,22 @@ class LineModel:
         return np.array([lower, [*hard, *due * (1 + rules.tolerance), math.ceil(early)]], np.float64)
 
     def best(self, person: Employee, limits: Floats, costs: Floats, liked: Flags) -> Ints:
-        """Returns the cheapest line from a shortlist, which has the `liked` shifts, under these limits."""
-        listed = np.flatnonzero(self._shortlist(costs, self._open_to(person), liked))
-        matrix = sparse.hstack([self.rows[:, listed], self.slack()])
-        upper = np.append(np.ones(len(listed)), np.full(2 * len(self.prices), np.inf))
-        objective = np.concatenate([costs[listed], self.prices, self.prices])
-        values = solved(program(objective, upper, matrix, limits, len(listed), **OPTIONS))
+        """Returns the cheapest line under these limits, from a shortlist that has the `liked` shifts.
+
+        The linear relaxation draws up that list by its reduced costs, unless it has a whole line already.
+        """
+        allowed = np.flatnonzero(self._open_to(person))
+        relaxation = self._program(allowed, limits, costs, whole=False)
+        if (values := solved(relaxation)) is None:
+            return allowed[:0]
+        values = values[: len(allowed)]
+        if np.allclose(values, values.round()):
+            return allowed[values > 0.5]
+        reduced = np.array(relaxation.getSolution().col_dual)[: len(allowed)]
+        day, length = self._day[allowed], (self._end - self._start)[allowed]
+        cheap = (_rank(reduced, day) < A_DATE) | (_rank(reduced, day * 10**6 + length) == 0)
+        listed = allowed[cheap | liked[allowed] | (values > 0)]
+        values = solved(self._program(listed, limits, costs, whole=True))
         return listed[:0] if values is None else listed[values[: len(listed)] > 0.5]
 
     def cost(self, line: Ints, limits: Floats, costs: Floats) -> float:
@@ -81,11 +94,6 @@ class LineModel:
         beyond = np.maximum(limits[0] - values, values - limits[1]).clip(min=0)
         return float(costs[line].sum() + self.prices @ beyond[-len(self.prices) :])
 
-    def slack(self) -> sparse.csc_array:
-        """Returns the columns by which the soft rows may be missed, first from below and then from above."""
-        soft = sparse.eye_array(self.rows.shape[0], format="csc")[:, -len(self.prices) :]
-        return sparse.hstack([soft, -soft], "csc")
-
     def _open_to(self, person: Employee) -> Flags:
         """Says of each shift whether it follows the person's rest, and keeps clear of their days away."""
         rested = max((end + self._rules.rest for _, end in person.before), default=0)
@@ -93,10 +101,16 @@ class LineModel:
         is_open: Flags = (self._start >= rested) & ~np.isin([self._day, self._last_day], away).any(axis=0)
         return is_open
 
-    def _shortlist(self, costs: Floats, allowed: Flags, liked: Flags) -> Flags:
-        """Says of each allowed shift whether it is liked, or among the cheapest of its kind."""
-        listed = liked.copy()
-        for kind in (self._day * 10**6 + self._end - self._start, self._start, self._end):
-            order = np.lexsort((costs, ~allowed, kind))
-            listed[order] |= np.arange(len(order)) - np.searchsorted(kind[order], kind[order]) < SHORTLIST
-        return listed & allowed
+    def _program(self, listed: Ints, limits: Floats, costs: Floats, whole: bool) -> highspy.Highs:
+        """Returns the program of one line of these shifts."""
+        matrix = sparse.hstack([self.rows[:, listed], self.slack])
+        upper = np.append(np.ones(len(listed)), np.full(2 * len(self.prices), np.inf))
+        objective = np.concatenate([costs[listed], self.prices, self.prices])
+        return program(objective, upper, matrix, limits, whole * len(listed), **OPTIONS)
+
+
+def _rank(costs: Floats, kinds: Ints) -> Ints:
+    """Returns each entry's place among those of its kind, from the cheapest on."""
+    order, rank = np.lexsort((costs, kinds)), np.empty(len(costs), np.int64)
+    rank[order] = np.arange(len(order)) - np.searchsorted(kinds[order], kinds[order])
+    return rank

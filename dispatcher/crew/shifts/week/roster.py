@@ -25,7 +25,7 @@ MOST_CONTRACTS = 3  # groups of each level
 NEAR = 1.5  # hours, by which a person's week may at first differ from their share of the group's
 FOLLOWING = 0.05  # paid hours; of shifts that cost the same, one that the linear program has wins
 PASSES = 3
-WORTH_A_PASS = 0.5  # paid hours for each person, that the pass before must have gained
+WORTH_A_PASS = 0.2  # paid hours for each person, that the pass before must have gained
 WHOLE = 1e-6
 
 
@@ -110,7 +110,7 @@ class CompanyRoster:
         matrix = sparse.block_array(
             [
                 [shifts, None, sparse.hstack([*[one] * len(WORTH), -one, -one])],
-                [sparse.block_diag([lines.rows] * count), sparse.block_diag([lines.slack()] * count), None],
+                [sparse.block_diag([lines.rows] * count), sparse.block_diag([lines.slack] * count), None],
             ],
             format="csr",
         )
