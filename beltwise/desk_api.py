@@ -18,7 +18,7 @@ from beltwise.makeup_plan.outlook import TightSpot
 from beltwise.makeup_plan.planning import plan_makeup
 from beltwise.replays.settings import Settings
 from beltwise.rostering import day_files, flags
-from beltwise.rostering.replay_check import Checking, checked_plan
+from beltwise.rostering.replay_check import Checking
 from beltwise.rostering.week import make_roster
 from dispatcher.crew.shifts.patterns import Limit, ShiftRules, named
 from dispatcher.crew.shifts.week.need import Uncovered
@@ -130,8 +130,8 @@ def shifts(
 ) -> Shifts:
     """Plans a day's shifts from its flights and the archive's earlier days."""
     rules, max_left, checking = shift_settings({**options}, flags.LONGEST)
-    problem = day_files.read_problem(Path(day), rules, max_left, seed)
-    plan, airport = checked_plan(problem, checking, progress or _silent), problem.day.airport
+    plan = day_files.plan_day(Path(day), rules, max_left, checking, seed, progress or _silent)
+    problem, airport = plan.problem, plan.problem.day.airport
     return Shifts(
         lambda path: day_files.shift_tables(path, plan.chosen.shifts, airport),
         day_files.WRITER,

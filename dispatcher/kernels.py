@@ -12,6 +12,7 @@ import numpy as np
 from airport.compiling import Function, compiled, inlined
 
 Item = TypeVar("Item")
+Result = TypeVar("Result")
 
 # Numba compiles a function anew for each literal that it is called with. Int(1) is no literal.
 Int = cast(type[int], np.int64)
@@ -30,10 +31,10 @@ def inner_kernel(function: Function) -> Function:
     return inlined(function, _nrt=False, **_OPTIONS)
 
 
-def on_all_cores(work: Callable[[Item], None], items: Sequence[Item]) -> None:
-    """Does the work for each item, on as many threads as NUMBA_NUM_THREADS allows."""
+def on_all_cores(work: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:
+    """Returns the work's result for each item, from as many threads as NUMBA_NUM_THREADS allows."""
     is_worth_it = min(numba.config.NUMBA_NUM_THREADS, len(items)) > 1
-    list(_pool(os.getpid()).map(work, items) if is_worth_it else map(work, items))
+    return list(_pool(os.getpid()).map(work, items) if is_worth_it else map(work, items))
 
 
 @cache

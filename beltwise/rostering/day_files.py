@@ -1,4 +1,4 @@
-"""Reads a day's problem from its archive, and writes its shifts as the archive's tables."""
+"""Plans a day's shifts from its archive, and writes them as the archive's tables."""
 
 import re
 import sys
@@ -12,7 +12,9 @@ from airport.day import Day, Shift
 from airport.errors import BeltwiseError, InputError
 from airport.layout import Airport
 from beltwise.rostering.history import Pasts
+from beltwise.rostering.replay_check import Checking, Progress, checked_plan, replaying
 from dispatcher.crew.shifts.patterns import Limit, Pattern, ShiftRules, named, staff_table
+from dispatcher.crew.shifts.planner import ShiftPlan
 from dispatcher.crew.shifts.problem import ShiftProblem
 from dispatcher.forecast.history import PastDay
 
@@ -25,12 +27,16 @@ def history_of(folder: Path, day: Day, pasts: Pasts | None = None) -> list[PastD
     return (pasts or Pasts()).first_of(history_folders(archive_of(folder), day.date, sys.maxsize))
 
 
-def read_problem(folder: Path, rules: ShiftRules, max_left: Limit, seed: int) -> ShiftProblem:
-    """Returns the problem of a day's folder. Of that day, only the flights are read."""
+def plan_day(
+    folder: Path, rules: ShiftRules, max_left: Limit, checking: Checking, seed: int, progress: Progress
+) -> ShiftPlan:
+    """Plans the shifts of a day's folder. Of that day, only the flights are read."""
     day = read_day(folder, tables=())
     if not day.flights:
         raise InputError(folder, "the day has no flights, so it needs no shifts")
-    return ShiftProblem(day, history_of(folder, day), rules, max_left, seed)
+    with replaying(day.airport, checking, progress) as replay:
+        problem = ShiftProblem(day, history_of(folder, day), rules, max_left, seed)
+        return checked_plan(problem, checking, replay)
 
 
 def split_name(path: Path) -> tuple[str, str]:

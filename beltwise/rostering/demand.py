@@ -12,7 +12,7 @@ import msgspec
 from airport.errors import BeltwiseError
 from airport.files import check_writable, write_files
 from beltwise.rostering import payroll
-from beltwise.rostering.replay_check import Checking, checked_plan
+from beltwise.rostering.replay_check import Checking, checked_plan, replaying
 from beltwise.rostering.season import MonthlyWork, Season
 from workforce.choices import check_suffix
 from workforce.instance import Instance
@@ -91,16 +91,13 @@ def plan_demand(
         companies = [companies[place_of(company, companies, "company")]]
     if out:
         check_writable(paths_of(out[0], companies).values(), by=WRITER, overwrite=out[1])
-    days, each = season.to_check(checked_days), checking.rounds * checking.replays
-    steps = len(days) * each + len(season.representatives)
-
-    def after(earlier: int) -> Callable[[int, int], None]:
-        return lambda done, _: progress(earlier + done, steps)
-
-    checked = [checked_plan(season.problem(day), checking, after(at * each)) for at, day in enumerate(days)]
-    months = season.months(checked, after(len(days) * each))
+    days = season.to_check(checked_days)
+    airport, replays = days[0].airport, len(days) * checking.rounds * checking.replays
+    steps = replays + len(season.representatives)
+    with replaying(airport, checking, lambda done, _: progress(done, steps)) as replay:
+        checked = [checked_plan(season.problem(day), checking, replay) for day in days]
+    months = season.months(checked, lambda done: progress(replays + done, steps))
     instances = {own: payroll.instance_of(months, own, contract, template) for own in companies}
-    airport = days[0].airport
     remarks = [
         f"The handlers of {airport.name} by the month{', for modelled bags' * airport.modelled_bags}.",
         str(contract),

@@ -1,6 +1,5 @@
 """Replays sampled days with the real dispatcher, one per core, and so checks candidate shifts."""
 
-import logging
 import os
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor
@@ -13,6 +12,7 @@ from airport.day import Day
 from airport.errors import BeltwiseError
 from airport.layout import Airport
 from beltwise.replays.planners import check_planner, make_planner
+from beltwise.replays.quiet import quietly
 from beltwise.replays.runner import Run
 from beltwise.replays.settings import Settings
 from dispatcher.crew.handlers import Skill
@@ -43,7 +43,10 @@ class Checking:
 
 @contextmanager
 def replaying(airport: Airport, checking: Checking, progress: Progress) -> Iterator[Replayer]:
-    """Yields a function that replays days side by side. Its workers get ready while the caller goes on."""
+    """Yields a function that replays days side by side. Its workers get ready while the caller goes on.
+
+    `progress` gets the replays that are done, and the most that one plan can take.
+    """
     check_planner(checking.settings.planner, airport)
     processes = min(checking.jobs or os.cpu_count() or 1, checking.replays)
     done, most = count(1), checking.rounds * checking.replays
@@ -72,14 +75,13 @@ def replaying(airport: Airport, checking: Checking, progress: Progress) -> Itera
             workers.kill()
 
 
-def checked_plan(problem: ShiftProblem, checking: Checking, progress: Progress) -> ShiftPlan:
-    """Plans the problem's shifts. `progress` gets the replays that are done, and the most there can be."""
-    with replaying(problem.day.airport, checking, progress) as replay:
+def checked_plan(problem: ShiftProblem, checking: Checking, replay: Replayer) -> ShiftPlan:
+    """Plans the problem's shifts, and checks them by replay."""
 
-        def check(days: Sequence[Day]) -> list[list[Loss]]:
-            return [_losses(outcome) for outcome in replay(days, problem.history)]
+    def check(days: Sequence[Day]) -> list[list[Loss]]:
+        return [_losses(outcome) for outcome in replay(days, problem.history)]
 
-        return plan_shifts(problem, check, checking.rounds, checking.replays)
+    return plan_shifts(problem, check, checking.rounds, checking.replays)
 
 
 def _losses(outcome: Outcome) -> list[Loss]:
@@ -98,8 +100,5 @@ def _get_ready(airport: Airport, settings: Settings) -> None:
 
 def _play(day: Day, history: Sequence[PastDay], settings: Settings) -> Outcome:
     """Replays one sampled day. What goes wrong on a day that never was is no news, so nothing is logged."""
-    logging.disable(max(before := logging.root.manager.disable, logging.WARNING))
-    try:
+    with quietly():
         return Run(day, history, settings).play()
-    finally:
-        logging.disable(before)

@@ -3,6 +3,7 @@
 import calendar
 from collections.abc import Callable, Iterator, Sequence
 from datetime import date
+from itertools import count as counting
 from itertools import groupby, pairwise
 from pathlib import Path
 from typing import NamedTuple
@@ -14,10 +15,11 @@ from airport.day import Day
 from airport.errors import InputError
 from airport.terms import jobs_of
 from beltwise.rostering.history import Pasts
+from dispatcher.crew.shifts.jobs import seats_of
 from dispatcher.crew.shifts.patterns import Limit, Pattern, ShiftRules
 from dispatcher.crew.shifts.planner import ShiftPlan
-from dispatcher.crew.shifts.problem import OUT_OF_REACH, Margins, ShiftProblem
-from dispatcher.forecast.prior import USUAL_SEATS
+from dispatcher.crew.shifts.problem import OUT_OF_REACH, ShiftProblem
+from dispatcher.kernels import on_all_cores
 from workforce.instance import MAX_SEASONS
 
 
@@ -79,7 +81,7 @@ class Season:
 
     def to_check(self, count: int) -> list[Day]:
         """Returns so many days, from the middles of equal bands between the quietest and the busiest."""
-        days = sorted((own.day for own in self.representatives if own.day.flights), key=_seats)
+        days = sorted((own.day for own in self.representatives if own.day.flights), key=seats_of)
         return [band[len(band) // 2] for band in _bands(days, count)]
 
     def problem(self, day: Day) -> ShiftProblem:
@@ -90,14 +92,22 @@ class Season:
             day, self._pasts.first_of(map(self._folders.__getitem__, nearest)), *self._settings
         )
 
-    def months(self, checked: Sequence[ShiftPlan], progress: Callable[[int, int], None]) -> list[MonthlyWork]:
+    def months(self, checked: Sequence[ShiftPlan], progress: Callable[[int], None]) -> list[MonthlyWork]:
         """Plans each representative day, with the margins of the checked day that is most like it in size."""
-        planned = []
-        for done, own in enumerate(self.representatives):
-            progress(done, len(self.representatives))
-            alike = min(checked, key=lambda plan: abs(_seats(plan.problem.day) - _seats(own.day)))
-            planned.append((own, self._shifts(own.day, alike.chosen.margins)))
-        progress(len(planned), len(planned))
+        done, out_of_reach = counting(1), list[date]()
+
+        def cover(own: Representative) -> tuple[Representative, list[Pattern]]:
+            shifts: list[Pattern] = []
+            if own.day.flights:
+                alike = min(checked, key=lambda plan: abs(seats_of(plan.problem.day) - seats_of(own.day)))
+                problem = self.problem(own.day)
+                shifts = problem.cover(alike.chosen.margins).shifts
+                out_of_reach.extend([own.day.date] * problem.is_out_of_reach)
+            progress(next(done))
+            return own, shifts
+
+        planned = on_all_cores(cover, self.representatives)
+        self.doubts += [f"{day}: {OUT_OF_REACH}" for day in sorted(out_of_reach)]
         months = []
         for month, rows in groupby(planned, lambda row: row[0].month):
             days, shifts = zip(*rows, strict=True)
@@ -109,15 +119,6 @@ class Season:
             }
             months.append(MonthlyWork(month, sum(weights), flights, work))
         return months
-
-    def _shifts(self, day: Day, margins: Margins) -> list[Pattern]:
-        """Returns the day's shifts under these margins, unchecked."""
-        if not day.flights:
-            return []
-        problem = self.problem(day)
-        if problem.is_out_of_reach:
-            self.doubts.append(f"{day.date}: {OUT_OF_REACH}")
-        return problem.cover(margins).shifts
 
 
 def _work(days: Sequence[list[Pattern]], weights: list[int], company: str, level: int) -> DailyWork:
@@ -161,8 +162,8 @@ def _untypical(months: list[list[date]]) -> Iterator[str]:
 def _representatives(days: list[Day], count: int) -> list[Representative]:
     """Returns for each band of days, by seats, the one that is nearest to its mean."""
     representatives = []
-    for band in _bands(sorted(days, key=_seats), count):
-        seats = np.array([_seats(day) for day in band])
+    for band in _bands(sorted(days, key=seats_of), count):
+        seats = np.array([seats_of(day) for day in band])
         representatives.append(Representative(band[np.abs(seats - seats.mean()).argmin()], len(band)))
     return representatives
 
@@ -171,8 +172,3 @@ def _bands(days: list[Day], count: int) -> list[list[Day]]:
     """Cuts the days into so many runs of about equal length."""
     edges = sorted({len(days) * band // count for band in range(count + 1)})
     return [days[first:end] for first, end in pairwise(edges)]
-
-
-def _seats(day: Day) -> int:
-    """Returns the seats on all of the day's flights."""
-    return sum(flight.seats or USUAL_SEATS for flight in day.flights)

@@ -1,7 +1,7 @@
 """Makes a roster from an archive and a staff list, and gives it as a grid and as a page."""
 
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from itertools import count
 from pathlib import Path
@@ -17,17 +17,17 @@ from airport.tables.writer import table_bytes
 from beltwise.printing import render
 from beltwise.rostering.day_files import history_of, split_name
 from beltwise.rostering.history import Pasts
-from beltwise.rostering.replay_check import Checking, Progress, checked_plan
+from beltwise.rostering.replay_check import Checking, Progress, checked_plan, replaying
 from beltwise.rostering.staff_list import read_staff
-from dispatcher.crew.shifts.jobs import Jobs
+from dispatcher.crew.shifts.jobs import Jobs, seats_of
 from dispatcher.crew.shifts.patterns import Limit, Pattern, ShiftRules
 from dispatcher.crew.shifts.problem import OUT_OF_REACH, ShiftProblem
 from dispatcher.crew.shifts.week.people import WEEK, Employee, WeekRules, weeks_of
 from dispatcher.crew.shifts.week.planner import WeekPlan, plan_week
-from dispatcher.forecast.prior import USUAL_SEATS
 from dispatcher.kernels import on_all_cores
 
 MOST_DAYS = 5 * WEEK
+PEAK_FLIGHTS = 200  # that are replayed, so that the check takes no longer in a larger hall
 
 
 @dataclass(frozen=True)
@@ -98,7 +98,7 @@ def make_roster(
 ) -> WeekRoster:
     """Plans each day's shifts from `folder` on, and rosters the staff to cover them.
 
-    Only the busiest day is checked by replay, and the others get its margins.
+    Only the peak of the busiest day is checked by replay, and all days get its margins.
     """
     days, archive, pasts = _read_days(folder, until), archive_of(folder), Pasts()
     flown = [day for day in days if day.flights]
@@ -110,30 +110,37 @@ def make_roster(
         one._replace(before=tuple(before[one.handler])) for one in read_staff(staff, companies, days[0].date)
     ]
 
-    def problem(day: Day) -> ShiftProblem:
-        return ShiftProblem(day, history_of(folder, day, pasts), rules[0], max_left, seed)
+    def problem(day: Day, limit: Limit = max_left) -> ShiftProblem:
+        return ShiftProblem(day, history_of(folder, day, pasts), rules[0], limit, seed)
 
-    def stage(number: int) -> Progress:
-        return lambda done, total: progress(100 * number + 100 * done // max(total, 1), 300)
+    def stage(first: int, last: int) -> Progress:
+        return lambda done, total: progress(first + (last - first) * done // max(total, 1), 100)
 
-    busiest = max(flown, key=lambda day: sum(flight.seats or USUAL_SEATS for flight in day.flights))
-    checked = checked_plan(problem(busiest), checking, stage(0))
-    daily: dict[date, list[Pattern]] = {day.date: [] for day in days}
-    daily[busiest.date], doubts = (
-        checked.chosen.shifts,
-        [f"{busiest.date}: {own}" for own in checked.doubts()],
-    )
-    others, done = [problem(day) for day in flown if day is not busiest], count(1)
+    airport, busiest, done = days[0].airport, max(flown, key=seats_of), count(1)
+    part = _peak_of(busiest)
+    limit = max_left._replace(number=max_left.number * seats_of(part) / seats_of(busiest))
+    with replaying(airport, checking, stage(0, 50)) as replay:
+        peak = checked_plan(problem(part, limit), checking, replay)
+    margins, problems = peak.problem.for_all_hours(peak.chosen.margins), [problem(day) for day in flown]
 
-    def cover(own: ShiftProblem) -> None:
-        daily[own.day.date] = own.cover(checked.chosen.margins).shifts
-        stage(1)(next(done), len(others))
+    def cover(own: ShiftProblem) -> tuple[date, list[Pattern]]:
+        shifts = own.cover(margins).shifts
+        stage(50, 70)(next(done), len(problems))
+        return own.day.date, shifts
 
-    on_all_cores(cover, others)
-    doubts += [f"{own.day.date}: {OUT_OF_REACH}" for own in others if own.is_out_of_reach]
-    if not busiest.airport.crew:
+    daily = {day.date: list[Pattern]() for day in days} | dict(on_all_cores(cover, problems))
+    doubts = [f"{peak.problem.day.date}: {own}" for own in peak.doubts() if own != OUT_OF_REACH]
+    doubts += [f"{own.day.date}: {OUT_OF_REACH}" for own in problems if own.is_out_of_reach]
+    if not airport.crew:
         doubts.append("the hall counts its staff, so it reads no roster until airport.toml has a [crew]")
-    return WeekRoster(plan_week(days[0].airport, daily, people, *rules, stage(2)), doubts)
+    return WeekRoster(plan_week(airport, daily, people, *rules, stage(70, 100)), doubts)
+
+
+def _peak_of(day: Day) -> Day:
+    """Returns the day with only those of its flights that follow each other most closely, if it has many."""
+    flights = sorted(day.flights, key=lambda flight: flight.scheduled)
+    runs = (flights[first : first + PEAK_FLIGHTS] for first in range(max(len(flights) - PEAK_FLIGHTS, 0) + 1))
+    return replace(day, flights=tuple(min(runs, key=lambda run: run[-1].scheduled - run[0].scheduled)))
 
 
 def _read_days(folder: Path, until: str | date | None) -> list[Day]:

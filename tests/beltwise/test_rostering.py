@@ -11,6 +11,7 @@ import beltwise
 from airport.archive.reader import read_day
 from airport.errors import InputError
 from airport.flight_rules import FlightRule
+from beltwise.rostering import replay_check
 from beltwise.rostering.staff_list import read_staff
 from simulator.generator.sample_airport import with_crew
 from simulator.generator.staffing import staffed
@@ -135,6 +136,17 @@ def test_a_roster_is_a_grid_that_reads_back(week, tmp_path, name):
         (own.handler, own.start.timestamp(), own.end.timestamp(), own.break_minutes, own.company, own.level)
         for own in written
     )
+
+
+def test_a_roster_replays_only_the_peak_of_a_large_day(week, tmp_path, monkeypatch):
+    played, play = [], replay_check._play
+    monkeypatch.setattr("beltwise.rostering.week.PEAK_FLIGHTS", 2)
+    monkeypatch.setattr(replay_check, "_play", lambda day, **rest: played.append(day) or play(day, **rest))
+    roster = beltwise.roster(
+        week, tmp_path / "people.csv", until="2025-08-23", planner="greedy", jobs=1, replays=1, start_every=60
+    )
+    assert {tuple(own.flight for own in day.flights) for day in played} == {("XA1", "XB1")}
+    assert set(roster.shifts["company"]) == {"A", "B"}
 
 
 def test_the_command_names_what_cannot_be_covered(run_cli, week, tmp_path):

@@ -72,7 +72,7 @@ def shifts(
     from airport.files import check_writable, write_files
     from beltwise.replays.settings import Settings
     from beltwise.rostering import day_files
-    from beltwise.rostering.replay_check import Checking, checked_plan
+    from beltwise.rostering.replay_check import Checking
     from beltwise.rostering.week import make_roster, roster_paths
 
     if (until and not staff) or (plot and staff):
@@ -103,7 +103,7 @@ def shifts(
     paths = roster_paths(out) if staff else [*day_files.table_paths(out, airport), plot]
     check_writable(paths, by=day_files.WRITER, overwrite=overwrite)
     if staff:
-        with terminal.progress_bar("Planning the days, and then the people") as progress:
+        with terminal.progress_bar("Checking, covering and rostering, in percent") as progress:
             roster = make_roster(day, until, staff, (rules, week_rules), allowed, checking, seed, progress)
         write_files(roster.files(out), by=day_files.WRITER, overwrite=overwrite)
         _print_roster(roster)
@@ -111,7 +111,7 @@ def shifts(
         from beltwise.rostering.plots import draw_shifts
 
         with terminal.progress_bar("Replaying sampled days") as progress:
-            plan = checked_plan(day_files.read_problem(day, rules, allowed, seed), checking, progress)
+            plan = day_files.plan_day(day, rules, allowed, checking, seed, progress)
         files = day_files.shift_tables(out, plan.chosen.shifts, airport) | {
             plot: draw_shifts(plan, plot.suffix)
         }

@@ -6,6 +6,7 @@ from airport.day import Day
 from airport.terms import jobs_of
 from dispatcher.arrays import Flags
 from dispatcher.crew.handlers import Skill
+from dispatcher.forecast.prior import USUAL_SEATS
 
 
 class Jobs:
@@ -28,3 +29,8 @@ class Jobs:
     def calling_for(self, skill: Skill) -> Flags:
         """Says of each job whether it is of this company, and calls for this level or a higher one."""
         return np.array([own.covers(skill) for own in self.skills])
+
+
+def seats_of(day: Day) -> int:
+    """Returns the seats on all of the day's flights, which say how busy it is."""
+    return sum(flight.seats or USUAL_SEATS for flight in day.flights)

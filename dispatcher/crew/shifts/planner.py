@@ -17,7 +17,8 @@ from dispatcher.crew.shifts.patterns import Pattern, at_work, named, staff_table
 from dispatcher.crew.shifts.problem import HOURS, OUT_OF_REACH, Candidate, Margins, ShiftProblem
 
 MOST_MARGIN = 3.0
-AIM = 0.8  # of the allowance
+AIM = 0.6  # of the allowance, so that chance seldom fails the corrected shifts
+NEAR_ENOUGH = 0.35  # of the allowance: from there on, a round would save under 2% of the hours
 GAIN, LOCAL_GAIN = 0.04, 0.03  # the change in a margin when the left bags are off by a factor of e
 DAMPING = 0.3  # of the allowance, added to both sides of that ratio
 BLUR, LAG = 1.25, 0.25  # hours: bags are left for want of hands around and before their close
@@ -69,7 +70,10 @@ def with_shifts(day: Day, shifts: Sequence[Pattern]) -> Day:
 
 
 def plan_shifts(problem: ShiftProblem, check: Check, rounds: int, replays: int) -> ShiftPlan:
-    """Returns the cheapest of up to `rounds` candidates that passes its replays, or else the best."""
+    """Returns the cheapest of up to `rounds` candidates that passes its replays, or else the best.
+
+    The last round is played only if no candidate has passed by then.
+    """
     candidate, tried = problem.cover(), list[Candidate]()
     if not rounds:
         return ShiftPlan(problem, candidate, [])
@@ -83,9 +87,11 @@ def plan_shifts(problem: ShiftProblem, check: Check, rounds: int, replays: int) 
             for own, weight in zip(outcomes, weights, strict=True)
             for loss in own
         ]
-        following = _next(problem, tried, left) if len(tried) < rounds else None
+        best = _best(tried, problem.allowance)
+        has_passed = (best.expected_left or 0) <= problem.allowance
+        following = _next(problem, tried, left) if len(tried) + has_passed < rounds else None
         if following is None:
-            return ShiftPlan(problem, _best(tried, problem.allowance), tried)
+            return ShiftPlan(problem, best, tried)
         candidate = following
 
 
@@ -122,7 +128,7 @@ def _next(problem: ShiftProblem, tried: list[Candidate], left: Sequence[Loss]) -
     """Returns a candidate that is new and could beat those tried, if the correction leads to one."""
     last, margins = tried[-1], tried[-1].margins
     passed = [own for own in tried if (own.expected_left or 0) <= problem.allowance]
-    if AIM * problem.allowance < (last.expected_left or 0) <= problem.allowance:
+    if NEAR_ENOUGH * problem.allowance < (last.expected_left or 0) <= problem.allowance:
         return None
     best = min(passed, key=lambda own: own.hours, default=None)
 

@@ -100,6 +100,15 @@ class ShiftProblem:
                 chosen = self._with_level(chosen, skill, margins[skill])
         return Candidate(sorted(chosen), margins)
 
+    def for_all_hours(self, margins: Margins) -> Margins:
+        """Returns the margins for other days. An hour outside this day's closes gets its jobs' mean."""
+        closes = self.closing_hours
+        is_known = (closes.min() <= HOURS) & (closes.max() >= HOURS)
+        return {
+            skill: np.where(is_known, own, np.interp(closes, HOURS, own).mean())
+            for skill, own in margins.items()
+        }
+
     def bound(self, allowance: float) -> float:
         """Returns paid hours below which no dispatcher could leave so few bags on the sampled days."""
         hours = 0.0

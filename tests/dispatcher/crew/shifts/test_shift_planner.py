@@ -66,6 +66,17 @@ def test_hours_are_saved_while_replays_pass_but_never_below_the_bound(problem):
     assert (4200 - 5) / 108 <= problem.bound(5) + 0.01 <= plan.chosen.hours < plan.tried[0].hours
 
 
+@pytest.mark.parametrize(("left", "rounds"), [(0, 2), (3, 1), (50, 3)])
+def test_the_last_round_is_played_only_if_no_candidate_has_passed(problem, left, rounds):
+    plan = plan_shifts(problem, lambda days: [[Loss(at("12:30"), left)] for _ in days], rounds=3, replays=1)
+    assert len(plan.tried) == rounds
+
+
+def test_hours_that_a_check_did_not_see_get_the_mean_margin(problem):
+    margins = problem.for_all_hours({Skill(): np.array([1.0] * 7 + [2.0] * 12 + [1.0] * 5)})
+    assert margins[Skill()].tolist() == [2] * 24
+
+
 def test_a_loss_that_no_hours_cure_is_reported_and_not_paid_for(problem):
     plan = plan_shifts(problem, lambda days: [[Loss(at("12:30"), 50)] for _ in days], rounds=2, replays=1)
     assert plan.chosen.hours == plan.tried[0].hours < plan.tried[1].hours
