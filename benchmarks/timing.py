@@ -1,11 +1,12 @@
 """Times what users wait for, from start-up to the result, beside an earlier release.
 
-    python -m benchmarks.timing [--release baeb10d] [--sizes 40 240] [--only WORD...] [--rounds 1]
-                                [--day DAY] [--teams DAY]
+    python -m benchmarks.timing                                          # every job, small and usual
+    python -m benchmarks.timing --only headline --day DAY --teams DAY    # the longest waits, on your days
+    python -m benchmarks.timing --alone --sizes 240 2400 --only replay   # at ten times the usual size
 
-The release generates the days, so that both sides can read them; --day and --teams name your own. The sides
-take turns, after a first replay each that compiles the kernels. Run it on a quiet machine. The live
-service, the feeds and the planner's own steps have benchmarks of their own.
+It prints a Markdown table. The sides take turns, once both have compiled their kernels. Memory is the peak
+of the largest process. Growth is this tree's processor time against that at the size before. A route's time
+is the median of its answers in the demo. Run it on a quiet machine, with Linux.
 """
 
 import argparse
@@ -17,217 +18,226 @@ import signal
 import subprocess
 import sys
 import time
-from collections.abc import Iterator, Mapping
+from collections import defaultdict
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from pathlib import Path
 from statistics import median
 from tempfile import TemporaryDirectory, mkdtemp
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import httpx
 
 from benchmarks.checkouts import HERE, checkout, environment
+from benchmarks.timing_inputs import Inputs, beltwise
+from benchmarks.timing_jobs import GROUPS, JOBS, RESULTS, requests_of
 
-EXPORTS = " ".join(
-    f"{{records}}/{name}" for name in ("flights.csv", "scans.csv.gz", "makeup.xlsx", "roster.xlsx")
-)
-# A job is a command, or Python after `import beltwise`. Those that begin with + are new since the release.
-JOBS = {
-    "--help": "--help",
-    "generate": "generate {out} --flights {size}",
-    "check": "check {day}",
-    "replay, by flight": "replay {day} --out {out}",
-    "replay, in teams": "replay {teams} --out {out}",
-    "replay, in teams by the rule": "replay {teams} --planner greedy --out {out}",
-    "compare, four days in teams": "compare {teams_archive} --out {out}",
-    "staffing, one planner": "staffing {day} --max-left 50 --planners expected --out {out}",
-    "flexibility, one day": "flexibility {day} --planners expected --out {out}",
-    "shifts": "shifts {teams} --out {out}/shifts.csv",
-    "simulate": "simulate {day} --speed 1000000 --log {out}/log.sqlite",
-    "workforce optimize": "workforce optimize {instance}",
-    "workforce advise": "workforce advise {instance} --headcount 55,19,7",
-    "beltwise.replay and its frames": "r = beltwise.replay({day!r}); r.flights, r.periods, r.handlers",
-    "beltwise.snapshot and its plan": "beltwise.plan(beltwise.snapshot({day!r}, {moment!r}))",
-    "+what-if, four days": "what-if {teams_archive} --last 4 --people -2 --out {out}",
-    "+import of records": f"import {EXPORTS} --out {{records}} --overwrite",
-    "+makeup": "makeup {teams} --out {out}",
-    "+calibrate": "calibrate {records} --dry-run",
-    "+review, two days": "review {records} --last 2 --out {out}",
-}
-ROUTES = "/ /api/v1/board /api/v1/flights /api/v1/flight /api/v1/session /api/v1/what-if /metrics /readyz"
-REQUESTS = 9  # of each route
+SERVERS = "demo", "scrub", "serve"
+REQUESTS = 5  # of each route
+PATIENCE = 600  # seconds for a server's first plan
+COLUMNS = "job", "flights", "seconds", "ratio", "CPU seconds", "MB", "result", "growth"
 
 
 class Usage(NamedTuple):
-    """What one run took. The memory is that of its largest process."""
+    """What one run took, and how good its answer was."""
 
     seconds: float
     cpu_seconds: float = 0.0
     megabytes: float = 0.0
-    left_bags: float | None = None
+    result: str = ""
 
 
 Timings = Iterator[tuple[str, Usage]]
 
 
-def day_in(folder: Path) -> Path:
-    """Returns an archive's last day. Importing Beltwise for it would add to the memory of every child."""
-    return max(folder.glob("????-??-??"), default=folder)
+class Process:
+    """A job under way in a folder of its own, with one checkout of Beltwise."""
+
+    def __init__(self, source: Path, job: str, scratch: Path, **variables: str) -> None:
+        self.folder = Path(mkdtemp(dir=scratch))
+        command, _, fed = job.partition(" < ")
+        words = ["-m", "beltwise", *shlex.split(command)]
+        words = ["-c", f"import beltwise; {job}"] if re.search(r"beltwise\.[\w.]+\(", job) else words
+        with (self.folder / "printed.txt").open("wb") as printed, Path(fed or os.devnull).open("rb") as stdin:
+            self._began = time.perf_counter()
+            self._process = subprocess.Popen(
+                [sys.executable, "-P", *words],
+                stdin=stdin,
+                stdout=printed,
+                stderr=printed,
+                env=environment(source) | {"COLUMNS": "200"} | variables,
+                cwd=self.folder,
+            )
+
+    @property
+    def printed(self) -> str:
+        """Returns what it has printed so far."""
+        return (self.folder / "printed.txt").read_text("utf-8")
+
+    @property
+    def seconds(self) -> float:
+        """Returns the time since its start."""
+        return time.perf_counter() - self._began
+
+    def end(self, interrupt: bool = False) -> Usage:
+        """Waits for its end, and returns what it took. Raises ChildProcessError if it failed."""
+        if interrupt:
+            os.kill(self._process.pid, signal.SIGINT)
+        _, self._process.returncode, used = os.wait4(self._process.pid, 0)
+        if self._process.returncode and not interrupt:
+            raise ChildProcessError(self.printed[-2000:])
+        return Usage(self.seconds, used.ru_utime + used.ru_stime, used.ru_maxrss / 1024)
+
+    def board(self, wanted: Callable[[dict[str, Any]], object]) -> tuple[str, dict[str, Any]]:
+        """Waits until this server shows such a board, and returns its address and that board."""
+        with httpx.Client(trust_env=False, timeout=PATIENCE) as client:
+            while self.seconds < PATIENCE:
+                if os.waitid(os.P_PID, self._process.pid, os.WEXITED | os.WNOHANG | os.WNOWAIT):
+                    break
+                if port := re.search(r'(?:127\.0\.0\.1:|"port": ?)(\d+)', self.printed):
+                    with suppress(httpx.HTTPError):
+                        address = f"http://127.0.0.1:{port[1]}"
+                        if wanted(board := client.get(f"{address}/api/v1/board").raise_for_status().json()):
+                            return address, board
+                time.sleep(0.1)
+        raise ChildProcessError(self.printed[-2000:])
 
 
-def start(source: Path, words: list[str], folder: Path, **variables: str) -> "subprocess.Popen[bytes]":
-    """Starts Python with that checkout of Beltwise. What it prints goes to a file in the folder."""
-    with (folder / "printed.txt").open("wb") as printed:
-        command, env = [sys.executable, "-P", *words], environment(source) | variables
-        return subprocess.Popen(command, stdout=printed, stderr=printed, env=env, cwd=folder)
-
-
-def run(source: Path, name: str, job: str, values: Mapping[str, object], scratch: Path) -> Timings:
-    """Runs one job in a process of its own. A replay also gives the 95th percentile of its replans."""
-    folder = Path(mkdtemp(dir=scratch))
-    (out := folder / "out").mkdir()
-    words = ["-m", "beltwise", *(word.format(out=out, **values) for word in shlex.split(job))]
-    words = ["-c", f"import beltwise; {job.format(**values)}"] if "beltwise." in job else words
-    began = time.perf_counter()
-    _, status, usage = os.wait4(start(source, words, folder).pid, 0)
-    seconds = time.perf_counter() - began
-    if status:
-        print(f"{name} failed in {source}:\n{(folder / 'printed.txt').read_text()[-2000:]}", file=sys.stderr)
-        yield f"{name} (FAILED)", Usage(seconds)
-        return
-    summary = json.loads(file.read_bytes()) if (file := out / "summary.json").exists() else {}
-    yield (
-        name,
-        Usage(seconds, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024, summary.get("left_bags")),
-    )
-    if summary:
+def run(source: Path, name: str, job: str, scratch: Path) -> Timings:
+    """Runs a job to its end. A replay also gives the 95th percentile of its replans."""
+    process = Process(source, job, scratch)
+    usage, (pattern, unit) = process.end(), RESULTS.get(job.split()[0], ("", ""))
+    if job.startswith("replay"):
+        summary = json.loads((process.folder / "out/summary.json").read_bytes())
+        yield name, usage._replace(result=f"{summary['left_bags']:,} left")
         yield f"{name}: a replan (p95)", Usage(summary["replan_seconds"]["p95"])
+    else:
+        found = pattern and re.search(pattern, process.printed)
+        yield name, usage._replace(result=f"{found[1]} {unit}" if found else "")
 
 
-def demo(source: Path, size: int, scratch: Path) -> Timings:
-    """Starts the demo twice, the first time with nothing cached, and then asks each route."""
-    folder = Path(mkdtemp(dir=scratch))
-    caches = dict.fromkeys(("NUMBA_CACHE_DIR", "XDG_CACHE_HOME"), str(folder))
-    for name in "the first demo, to a plan", "a later demo, to a plan":
-        words = ["-m", "beltwise", "demo", "--no-browser", "--port", "0", "--flights", str(size)]
-        began, process = time.perf_counter(), start(source, words, folder, **caches)
-        try:
-            with _first_plan(process, folder / "printed.txt") as client:
-                yield name, Usage(time.perf_counter() - began)
-                if "later" in name:
-                    yield from _routes(client)
-        finally:
-            process.send_signal(signal.SIGINT)
-            process.wait()
-        if "first" in name:  # a replay fills the cache with whatever the demo had yet to compile
-            start(
-                source,
-                ["-m", "beltwise", "replay", str(day_in(scratch / f"tiny-day-{size}")), "--out", "out"],
-                folder,
-                **caches,
-            ).wait()
+def run_server(source: Path, name: str, job: str, scratch: Path, **variables: str) -> Timings:
+    """Runs a server until it shows a plan, and then asks its routes."""
+    server, is_first = job.split()[0], bool(variables)
+    process = Process(source, job + " --port 0" + " --no-browser" * (server != "serve"), scratch, **variables)
+    try:
+        process.board(lambda board: board["flights"] or server == "serve")
+        seconds = process.seconds
+        address, _ = process.board(lambda board: board["planner"] != "greedy")
+        later = [(f"{name}: the planner's own", Usage(process.seconds))] * is_first
+        later += [] if is_first or server == "scrub" else _routes(server, address)
+    finally:
+        usage = process.end(interrupt=True)
+    yield name, Usage(seconds, megabytes=usage.megabytes)
+    yield from later
 
 
-def _first_plan(process: "subprocess.Popen[bytes]", printed: Path) -> httpx.Client:
-    """Waits until the demo's board shows flights, and returns a client of it."""
-    while process.poll() is None:
-        if address := re.search(r"http://127\.0\.0\.1:\d+", printed.read_text()):
-            with suppress(httpx.HTTPError):
-                board = httpx.get(f"{address[0]}/api/v1/board", trust_env=False, timeout=120)
-                if board.is_success and board.json().get("flights"):
-                    return httpx.Client(base_url=address[0], trust_env=False, timeout=120)
-        time.sleep(0.05)
-    sys.exit(f"the demo failed:\n{printed.read_text()[-2000:]}")
+def _routes(server: str, address: str) -> list[tuple[str, Usage]]:
+    """Returns the median time to each route's answer, or to the first part of a stream."""
+    seconds = defaultdict[str, list[float]](list)
+    with httpx.Client(base_url=address, trust_env=False, timeout=PATIENCE) as client:
+        board = client.get("/api/v1/board").json()
+        for turn in range(REQUESTS):
+            for route, given in requests_of(server, board, turn).items():
+                (method, path), began = route.split(), time.perf_counter()
+                query, body = (given, None) if method == "GET" else (None, given)
+                with client.stream(method, path, params=query, json=body) as answer:
+                    next(answer.iter_raw()) if path.endswith("stream") else answer.read()
+                if answer.is_success:
+                    seconds[route].append(time.perf_counter() - began)
+                elif not turn:
+                    print(f"{route} gave {answer.status_code}, and is left out", file=sys.stderr)
+    return [(route, Usage(median(own))) for route, own in seconds.items()]
 
 
-def _routes(client: httpx.Client) -> Timings:
-    """Yields the median time of each route's answer."""
-    flight = client.get("/api/v1/board").json()["flights"][-1]
-    key = {name: flight[name] for name in ("date", "flight")}
-    for route in ROUTES.split():
-        seconds = []
-        for _ in range(REQUESTS):
-            began = time.perf_counter()
-            if route.endswith("what-if"):
-                client.post(route, json={"kind": "cancel", **key}).raise_for_status()
-            else:
-                client.get(route, params=key if "flight" in route else None).raise_for_status()
-            seconds.append(time.perf_counter() - began)
-        yield route, Usage(median(seconds))
+def timings(source: Path, name: str, job: str, scratch: Path) -> Timings:
+    """Yields a job's rows. One that fails is marked, and the others go on."""
+    try:
+        if name == "demo":
+            caches = dict.fromkeys(("NUMBA_CACHE_DIR", "XDG_CACHE_HOME"), mkdtemp(dir=scratch))
+            yield from run_server(source, "the first demo, to a plan", job, scratch, **caches)
+            name = "a later demo, to a plan"
+        yield from (run_server if job.split()[0] in SERVERS else run)(source, name, job, scratch)
+    except ChildProcessError as error:
+        print(f"{name} failed in {source}:\n{error}", file=sys.stderr)
+        yield name, Usage(0, result="FAILED")
 
 
-def _row(name: str, size: int, old: list[Usage], new: list[Usage]) -> list[str]:
-    """Returns a job's cells: the median of each figure as `before → after`, and the ratio of the seconds."""
-    cells = [name.lstrip("+"), str(size)]
-    for figure in Usage._fields:
-        medians = [
-            median(own)
-            for runs in (old, new)
-            if (own := [v for v in (getattr(r, figure) for r in runs) if v is not None])
-        ]
-        shown = any(medians) or figure == "left_bags"
-        cells.append(
-            " → ".join(f"{one:.3g}" if one < 100 else f"{one:,.0f}" for one in medians) if shown else ""
-        )
-    before, after = (median(run.seconds for run in runs) if runs else 0 for runs in (old, new))
-    return [*cells, f"{after / before:.2f}" if before else ""]
+def compile_kernels(sources: list[Path], jobs: list[str], scratch: Path) -> None:
+    """Has each side compile the kernels that these jobs need, on a tiny day."""
+    tiny, text = Inputs(sources[0], 5, None, None, scratch), " ".join(jobs)
+    for source in sources:
+        for job, needed_by in (
+            ("replay {day} --out {out}", r"\{(day|archive|hall|demo_size)"),
+            ("replay {teams} --out {out}", r"\{(teams|week|records)"),
+            ("shifts {teams} --out {out}.csv --rounds 0", "shifts|roster|makeup|demand"),
+            ("workforce advise {instances}/handlers.toml --headcount 55,19,7", "workforce"),
+            ("workforce exact {instances}/ruf-2020/01.toml", "exact"),
+        ):
+            if re.search(needed_by, text):
+                out = str(Path(mkdtemp(dir=scratch), "out"))
+                beltwise(source, *job.replace("{out}", out).format_map(tiny).split())
+
+
+def row(name: str, size: str, sides: list[list[Usage]], before: float | None) -> list[str]:
+    """Returns a job's cells, with the median of each figure as `release → this tree`."""
+    figures = [[median(own) for own in [*zip(*runs, strict=True)][:3]] for runs in sides if runs]
+    seconds, cpu_seconds, megabytes = (
+        " → ".join(f"{one:.3g}" if one < 100 else f"{one:,.0f}" for one in own) * any(own)
+        for own in zip(*figures, strict=True)
+    )
+    ratio = f"{figures[1][0] / figures[0][0]:.2f}" if figures[1:] and figures[0][0] and figures[1][0] else ""
+    results = [runs[0].result for runs in sides if runs]
+    growth = f"{_effort(sides[-1]) / before:.1f}" if before else ""
+    return [name, size, seconds, ratio, cpu_seconds, megabytes, " → ".join(results) * any(results), growth]
+
+
+def _effort(runs: list[Usage]) -> float:
+    """Returns the median processor time, or the time on the clock where that is all that is known."""
+    return median([run.cpu_seconds or run.seconds for run in runs] or [0])
 
 
 def main() -> None:
-    """Prints a row of a Markdown table as each job is done."""
+    """Prints a row of the table as each job is done."""
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("--release", default="baeb10d", help="a commit, or another checkout")
-    parser.add_argument("--sizes", type=int, nargs="+", default=[40, 240], help="flights a day")
-    parser.add_argument("--only", nargs="+", default=[""], help="the jobs whose names hold one of these")
+    parser.add_argument("--alone", action="store_true", help="time only this tree")
+    parser.add_argument("--sizes", type=int, nargs="+", default=[24, 240], help="flights a day")
+    parser.add_argument("--only", nargs="+", default=[""], help=f"{', '.join(GROUPS)}, or how names begin")
     parser.add_argument("--rounds", type=int, default=1)
-    parser.add_argument("--day", type=Path, help="a day of a hall that is worked by flight")
-    parser.add_argument("--teams", type=Path, help="a day of a hall with teams")
+    parser.add_argument(
+        "--day", type=Path, help="a day of a hall that is worked by flight, for the last size"
+    )
+    parser.add_argument("--teams", type=Path, help="and one of a hall with teams")
     given = parser.parse_args()
-    release = checkout(given.release)
-    names = [name for name in (*JOBS, "demo and routes") if any(word in name for word in given.only)]
-    print(f"| job | flights | seconds: {given.release} → this tree | CPU seconds | MB | left bags | ratio |")
-    print("|---" * 7 + "|")
+    sources = [HERE] if given.alone else [checkout(given.release), HERE]
+    jobs = {
+        name: job
+        for name, job in JOBS.items()
+        if any(
+            name in GROUPS[word] if word in GROUPS else name.lstrip("+").startswith(word)
+            for word in given.only
+        )
+    }
+    print(f"| {' | '.join(COLUMNS)} |\n{'|---' * len(COLUMNS)}|")
     with TemporaryDirectory() as temporary:
-        scratch = Path(temporary)
-        for size in given.sizes[-1:] if given.day or given.teams else given.sizes:
-            values = _inputs(release, size, given.day, given.teams, names, scratch)
-            for name in names:
-                usages: dict[str, tuple[list[Usage], list[Usage]]] = {}
-                for side, source in [(0, release), (1, HERE)][name.startswith("+") :] * given.rounds:
-                    timings = (
-                        run(source, name, JOBS[name], values, scratch)
-                        if name in JOBS
-                        else demo(source, size, scratch)
-                    )
-                    for label, usage in timings:
-                        usages.setdefault(label, ([], []))[side].append(usage)
-                for label, sides in usages.items():
-                    print(f"| {' | '.join(_row(label, size, *sides))} |", flush=True)
-
-
-def _inputs(
-    release: Path, size: int, day: Path | None, teams: Path | None, names: list[str], scratch: Path
-) -> dict[str, object]:
-    """Generates what the jobs read, and has both sides compile their kernels."""
-
-    def do(source: Path, job: str) -> None:
-        list(run(source, job, job, {}, scratch))
-
-    values: dict[str, object] = {"size": size, "records": scratch / f"records-{size}"}
-    for name, own, flags in ("day", day, ""), ("teams", teams, "--crew carousel"):
-        archive, tiny = scratch / f"{name}-{size}", scratch / f"tiny-{name}-{size}"
-        if own is None:
-            do(release, f"generate {archive} --flights {size} {flags}")
-        values[name] = str(day_in((own or archive).absolute()))
-        do(release, f"generate {tiny} --flights 5 --days 1 {flags}")
-        for source in release, HERE:
-            do(source, f"replay {day_in(tiny)} --out {{out}}")
-    if any("{records}" in JOBS.get(name, "") for name in names):
-        do(HERE, f"generate {values['records']} --records --flights {size}")
-        do(HERE, JOBS["+import of records"].format(**values))
-    values["instance"] = release / "config/workforce/handlers.toml"
-    values["teams_archive"] = Path(str(values["teams"])).parent
-    return values | {"moment": f"{Path(str(values['day'])).name}T{'17:00' if size > 200 else '07:30'}"}
+        scratch, efforts = Path(temporary), dict[str, float]()
+        compile_kernels(sources, [*jobs.values()], scratch)
+        for size in given.sizes:
+            own_days = (given.day, given.teams) if size == given.sizes[-1] else (None, None)
+            inputs = Inputs(sources[0], size, *own_days, scratch)
+            for name, job in jobs.items():
+                has_size = bool(re.search(r"\{(?!instances|policy)", job))
+                if not has_size and size != given.sizes[0]:
+                    continue
+                rows = defaultdict[str, list[list[Usage]]](lambda: [[] for _ in sources])
+                for side, source in [*enumerate(sources)][-1 if "+" in name else 0 :] * given.rounds:
+                    for label, usage in timings(source, name.lstrip("+"), job.format_map(inputs), scratch):
+                        rows[label][side].append(usage)
+                flights = str(inputs.demo_size if name == "demo" else size) * has_size
+                for label, sides in rows.items():
+                    print(f"| {' | '.join(row(label, flights, sides, efforts.get(label)))} |", flush=True)
+                    efforts[label] = _effort(sides[-1])
 
 
 if __name__ == "__main__":
