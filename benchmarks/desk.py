@@ -3,13 +3,12 @@
     python -m benchmarks.desk makeup DAY...            # a day is its folder, or KIND:FIRST:END for fresh ones
     python -m benchmarks.desk roster FIRST_DAY         # of seven consecutive days with named handlers
 
-The roster's staff are made up: contracts of 20 to 40 hours, for 5% more than the daily shifts have.
+The roster's staff are made up: contracts of 20 to 35 hours, for 5% more than the daily shifts have.
 """
 
 import logging
 import random
 import sys
-import time
 from collections.abc import Iterator
 from dataclasses import replace
 from datetime import timedelta
@@ -27,7 +26,7 @@ from beltwise.makeup_plan.planning import plan_makeup
 from beltwise.replays.runner import Run
 from beltwise.replays.settings import Settings
 from beltwise.rostering import flags
-from beltwise.rostering.day_files import read_problem
+from beltwise.rostering.day_files import plan_day
 from beltwise.rostering.replay_check import Checking
 from beltwise.rostering.week import make_roster
 from benchmarks.fresh_days import fresh_day
@@ -78,39 +77,36 @@ def makeup(words: list[str]) -> None:
 
 
 def roster(first: Path) -> None:
-    """Prints a roster's hours and left bags beside those of the daily shifts that it covers."""
-    rules, max_left = flags.shift_rules(max_hours=flags.LONGEST_IN_A_ROSTER), flags.limit("", flags.MAX_LEFT)
-    checking, rng = Checking(Settings(), flags.ROSTER_ROUNDS, flags.REPLAYS), random.Random(0)
+    """Prints a roster's hours and left bags beside those of the shifts that are planned day by day."""
+    max_left, rng = flags.limit("", flags.MAX_LEFT), random.Random(0)
     start = read_day(first, flights_only=True).date
-    folders = [first.with_name(str(start + timedelta(day))) for day in range(7)]
-    shifts = [
-        shift for folder in folders for shift in read_problem(folder, rules, max_left, 0).cover().shifts
-    ]
-    lines = ["handler,hours,company,level"]
+    days = {start + timedelta(day): first.with_name(str(start + timedelta(day))) for day in range(7)}
+    checking, daily = Checking(Settings(), flags.ROUNDS, flags.REPLAYS), {}
+    for day, folder in days.items():
+        found = plan_day(folder, flags.shift_rules(), max_left, checking, 0, lambda *_: None)
+        print(
+            day, [(own.hours, own.replays) for own in found.tried], f"may leave {found.problem.allowance:.0f}"
+        )
+        daily[day] = found.chosen.shifts
+    shifts, lines = [shift for own in daily.values() for shift in own], ["handler,hours,company,level"]
     for skill in sorted({(shift.company, shift.level) for shift in shifts}):
         hours = SPARE_HOURS * sum(shift.hours for shift in shifts if (shift.company, shift.level) == skill)
         while hours > 0:
-            hours -= (contract := rng.choice((20, 30, 40)))
+            hours -= (contract := rng.choice((20, 25, 30, 35)))
             lines.append(f"P{len(lines)},{contract},{skill[0]},{skill[1]}")
     with TemporaryDirectory() as scratch:
         (staff := Path(scratch, "staff.csv")).write_text("\n".join(lines))
-        began = time.monotonic()
-        week = make_roster(
-            first, None, staff, (rules, flags.week_rules()), max_left, checking, 0, lambda *_: None
-        )
-    plan = week.plan
-    print(f"{len(plan.shifts)} people in {time.monotonic() - began:.0f} s: {plan.hours} paid hours, ", end="")
-    print(f"{plan.daily_hours} in daily shifts; {len(plan.gaps)} gaps; {week.warnings}")
-    left = []
-    for folder in folders:
+        rules = flags.shift_rules(max_hours=flags.LONGEST_IN_A_ROSTER), flags.week_rules()
+        checking = replace(checking, rounds=flags.ROSTER_ROUNDS)
+        week = make_roster(first, None, staff, rules, max_left, checking, 0, lambda *_: None)
+    plan, hours = week.plan, sum(own.hours for own in shifts)
+    print(f"{len(plan.shifts)} people: {plan.hours} paid hours, {hours} in daily shifts")
+    print(f"{len(plan.gaps)} gaps; {week.warnings}")
+    rostered, left = [shift for own in plan.shifts.values() for shift in own], []
+    for folder in days.values():
         day = read_day(folder)
-        rostered = [
-            s
-            for own in plan.shifts.values()
-            for s in own
-            if local(s.start, day.airport.zone).date() == day.date
-        ]
-        sides = named(plan.daily[day.date], day.airport), tuple(rostered)
+        today = tuple(own for own in rostered if local(own.start, day.airport.zone).date() == day.date)
+        sides = named(daily[day.date], day.airport), today
         left.append(
             [_play(replace(day, shifts=own, absences=()), folder).counts["left_bags"] for own in sides]
         )

@@ -4,9 +4,9 @@
     python -m benchmarks.timing --only headline --day DAY --teams DAY    # the longest waits, on your days
     python -m benchmarks.timing --alone --sizes 240 2400 --only replay   # at ten times the usual size
 
-It prints a Markdown table. The sides take turns, once both have compiled their kernels. Memory is the peak
-of the largest process. Growth is this tree's processor time against that at the size before. A route's time
-is the median of its answers in the demo. Run it on a quiet machine, with Linux.
+It prints a Markdown table. The sides take turns, once both have compiled their kernels, and no job finds
+past days in a cache. Memory is the peak of the largest process. Growth is this tree's processor time against
+that at the size before. A route's time is the median of its answers. Run it on a quiet machine, with Linux.
 """
 
 import argparse
@@ -29,7 +29,7 @@ from typing import Any, NamedTuple
 import httpx
 
 from benchmarks.checkouts import HERE, checkout, environment
-from benchmarks.timing_inputs import Inputs, beltwise
+from benchmarks.timing_inputs import Inputs
 from benchmarks.timing_jobs import GROUPS, JOBS, RESULTS, requests_of
 
 SERVERS = "demo", "scrub", "serve"
@@ -55,6 +55,7 @@ class Process:
 
     def __init__(self, source: Path, job: str, scratch: Path, **variables: str) -> None:
         self.folder = Path(mkdtemp(dir=scratch))
+        caches = {"XDG_CACHE_HOME": str(self.folder), "MPLCONFIGDIR": str(scratch)}
         command, _, fed = job.partition(" < ")
         words = ["-m", "beltwise", *shlex.split(command)]
         words = ["-c", f"import beltwise; {job}"] if re.search(r"beltwise\.[\w.]+\(", job) else words
@@ -65,7 +66,7 @@ class Process:
                 stdin=stdin,
                 stdout=printed,
                 stderr=printed,
-                env=environment(source) | {"COLUMNS": "200"} | variables,
+                env=environment(source) | caches | {"COLUMNS": "200"} | variables,
                 cwd=self.folder,
             )
 
@@ -154,8 +155,8 @@ def timings(source: Path, name: str, job: str, scratch: Path) -> Timings:
     """Yields a job's rows. One that fails is marked, and the others go on."""
     try:
         if name == "demo":
-            caches = dict.fromkeys(("NUMBA_CACHE_DIR", "XDG_CACHE_HOME"), mkdtemp(dir=scratch))
-            yield from run_server(source, "the first demo, to a plan", job, scratch, **caches)
+            empty = mkdtemp(dir=scratch)
+            yield from run_server(source, "the first demo, to a plan", job, scratch, NUMBA_CACHE_DIR=empty)
             name = "a later demo, to a plan"
         yield from (run_server if job.split()[0] in SERVERS else run)(source, name, job, scratch)
     except ChildProcessError as error:
@@ -168,15 +169,14 @@ def compile_kernels(sources: list[Path], jobs: list[str], scratch: Path) -> None
     tiny, text = Inputs(sources[0], 5, None, None, scratch), " ".join(jobs)
     for source in sources:
         for job, needed_by in (
-            ("replay {day} --out {out}", r"\{(day|archive|hall|demo_size)"),
-            ("replay {teams} --out {out}", r"\{(teams|week|records)"),
-            ("shifts {teams} --out {out}.csv --rounds 0", "shifts|roster|makeup|demand"),
+            ("replay {day} --out out", r"\{(day|archive|hall|demo_size)"),
+            ("replay {teams} --out out", r"\{(teams|week|records)"),
+            ("shifts {teams} --out shifts.csv --rounds 0", "shifts|roster|makeup|demand"),
             ("workforce advise {instances}/handlers.toml --headcount 55,19,7", "workforce"),
             ("workforce exact {instances}/ruf-2020/01.toml", "exact"),
         ):
             if re.search(needed_by, text):
-                out = str(Path(mkdtemp(dir=scratch), "out"))
-                beltwise(source, *job.replace("{out}", out).format_map(tiny).split())
+                Process(source, job.format_map(tiny), scratch).end()
 
 
 def row(name: str, size: str, sides: list[list[Usage]], before: float | None) -> list[str]:
