@@ -190,7 +190,7 @@ class LiveRoom(Room):
             self._sandbox.warm_up(self._runtime.airport)
         began = time.thread_time()
         with self._runtime.state() as state:
-            facts = facts_of(state)
+            facts, unplanned = facts_of(state), self._runtime.changes - planned.changes
             losses = updated(last.model.losses if last else {}, state, facts)
         if last and last.planned is planned:
             projection = last.model.projection
@@ -198,7 +198,7 @@ class LiveRoom(Room):
             projection = Projection(planned.snapshot, planned.plan)
             self._note_changes(planned, last)
         pace = views.Pace(clock.paused, clock.speed, clock.finished) if (clock := self._clock) else None
-        frame = _Frame(planned, ViewModel(facts, projection, self._service_facts(), losses), pace)
+        frame = _Frame(planned, ViewModel(facts, projection, self._service_facts(unplanned), losses), pace)
         self._first_forecasts = {k: bands for k, bands in self._first_forecasts.items() if k in facts.flights}
         self._keep_first_forecasts(frame.model)
         frame.boards[None] = msgspec.json.encode(board_of(frame.model, self._replan, pace))
@@ -206,13 +206,19 @@ class LiveRoom(Room):
         frame.good_until = time.monotonic() + rest
         return frame
 
-    def _service_facts(self) -> ServiceFacts:
+    def _service_facts(self, unplanned_news: int) -> ServiceFacts:
         """Returns what the runtime knows beyond the hall's state."""
         runtime = self._runtime
         set_aside, letters = runtime.dead_letters
-        warnings, settings = tuple(runtime.warnings()), tuple(clock_settings.settings_of(runtime))
         return ServiceFacts(
-            self._silence(), runtime.shadow, set_aside, tuple(letters), runtime.health, warnings, settings
+            silence=self._silence(),
+            shadow=runtime.shadow,
+            set_aside=set_aside,
+            dead_letters=tuple(letters),
+            health=runtime.health,
+            warnings=tuple(runtime.warnings()),
+            clock_settings=tuple(clock_settings.settings_of(runtime)),
+            unplanned_news=unplanned_news,
         )
 
     def _silence(self) -> float:

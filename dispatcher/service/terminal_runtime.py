@@ -113,6 +113,11 @@ class TerminalRuntime:
         return self._follower.journal.state.now
 
     @property
+    def changes(self) -> int:
+        """Returns how many messages have been news so far. A plan has the count that it was made from."""
+        return self._follower.journal.changes
+
+    @property
     def history(self) -> Sequence[PastDay]:
         """Returns the past days for a Forecast of one's own: the runtime's is not to be shared by threads."""
         return self._history.days

@@ -12,24 +12,32 @@ from streams.messages.override_store import OverrideStore
 State = TypeVar("State")
 
 _CHANGING = JobState, HandlerState, Tally, OverrideStore, Fence
+_CONTAINERS = dict, list, set
+_MUTABLE = *_CONTAINERS, *_CHANGING
 
 
 def copy_of(state: State) -> State:
     """Returns a state that can be changed without changing this one."""
-    twin, copies = copy(state), dict[int, Any]()
-    vars(twin).update({name: _copied(value, copies) for name, value in vars(state).items()})
+    return _with_own_parts(copy(state), {})
+
+
+def _with_own_parts(twin: State, copies: dict[int, Any]) -> State:
+    """Replaces each part of a shallow copy that can change by a copy, and returns the whole."""
+    parts = vars(twin)
+    parts.update({name: _copied(it, copies) for name, it in parts.items() if isinstance(it, _MUTABLE)})
     return twin
 
 
 def _copied(it: Any, copies: dict[int, Any]) -> Any:
     """Copies one part of a state, and only once, however many others hold it."""
-    if id(it) in copies or not isinstance(it, (dict, list, set, *_CHANGING)):
-        return copies.get(id(it), it)
-    twin: Any = copies.setdefault(id(it), copy(it))
-    if isinstance(it, _CHANGING):
-        vars(twin).update({name: _copied(value, copies) for name, value in vars(it).items()})
-    elif isinstance(it, dict) and isinstance(next(iter(it.values()), None), (dict, *_CHANGING)):
-        twin.update({name: _copied(value, copies) for name, value in it.items()})
-    elif isinstance(it, list) and it and isinstance(it[0], _CHANGING):
-        twin[:] = [_copied(value, copies) for value in it]
+    if (twin := copies.get(id(it))) is not None:
+        return twin
+    if not isinstance(it, _CONTAINERS):
+        is_changing = isinstance(it, _CHANGING)
+        return _with_own_parts(copies.setdefault(id(it), copy(it)), copies) if is_changing else it
+    twin = copies[id(it)] = it.copy()
+    if it and isinstance(twin, dict) and isinstance(next(iter(twin.values())), (dict, *_CHANGING)):
+        twin.update({name: _copied(value, copies) for name, value in twin.items()})
+    elif it and isinstance(twin, list) and isinstance(twin[0], _CHANGING):
+        twin[:] = [_copied(value, copies) for value in twin]
     return twin

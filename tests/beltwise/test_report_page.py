@@ -1,4 +1,4 @@
-"""report.html in a real browser, at the size of a phone."""
+"""report.html and review.html in a real browser, at the size of a phone."""
 
 from dataclasses import replace
 
@@ -17,7 +17,14 @@ PHONE = {"width": 390, "height": 700}
 
 
 @pytest.fixture(scope="module")
-def page(tmp_path_factory):
+def phone():
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=tool("chromium", "chromium"))
+        yield browser.new_context(viewport=PHONE, has_touch=True)
+
+
+@pytest.fixture(scope="module")
+def page(phone, tmp_path_factory):
     """One handler can't open both flights, and takes a break before them."""
     folder, hall = tmp_path_factory.mktemp("report"), with_crew(an_airport([(4, 20)] * 30), "flight")
     day = a_day(
@@ -28,11 +35,8 @@ def page(tmp_path_factory):
     beltwise.replay(write_day(folder, replace(day, shifts=(shift,))), planner="greedy", close="C2").write(
         folder
     )
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=tool("chromium", "chromium"))
-        page = browser.new_page(viewport=PHONE, has_touch=True)
-        page.goto((folder / "report.html").as_uri())
-        yield page
+    (page := phone.new_page()).goto((folder / "report.html").as_uri())
+    return page
 
 
 def test_the_first_screen_has_the_answer_the_what_if_and_the_losses(page):
@@ -61,3 +65,24 @@ def test_the_ruler_stays_in_view(page):
     timeline = page.get_by_role("region", name="Carousel timeline")
     assert timeline.evaluate("box => { box.scrollTop = 9999; return box.scrollTop }") > 100
     assert abs(timeline.locator(".ruler").bounding_box()["y"] - timeline.bounding_box()["y"]) < 3
+
+
+def test_a_review_has_its_answer_first_and_its_figures_and_plots_are_readable(phone, run_cli, tmp_path):
+    assert run_cli("generate", tmp_path, "--records", "--flights", 12, "--days", 2, "--workers", 2)[0] == 0
+    exports = "flights.csv", "scans.csv.gz", "makeup.xlsx", "roster.xlsx"
+    beltwise.import_files(*(tmp_path / name for name in exports), out=tmp_path)
+    review = beltwise.review(tmp_path, jobs=1)
+    (page := phone.new_page()).goto(review.write(tmp_path / "review")[1].as_uri())
+    expect(page.locator(".answer")).to_have_text(review.answer.splitlines()[0])
+    expect(page.locator(".answer")).to_be_in_viewport(ratio=1)
+    sums = (review.days[f"{side}_left_bags"].sum() for side in ("recorded", "twin", "gentle", "planned"))
+    expect(page.locator("dd")).to_have_text([f"{bags:,}" for bags in sums])
+    assert page.evaluate("document.documentElement.scrollWidth") == PHONE["width"]
+    heights = page.locator("figure text").evaluate_all(
+        "all => all.map((it) => it.getBoundingClientRect().height)"
+    )
+    assert page.locator("figure svg").count() == 3 and min(heights) >= 11
+    sides = page.get_by_role("region", name="The sides compared")
+    sides.evaluate("box => { box.scrollIntoView(); box.scrollLeft = 9999 }")
+    for heading in "A plain rule", "Left bags":
+        expect(sides.get_by_text(heading, exact=True)).to_be_in_viewport()

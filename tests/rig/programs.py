@@ -92,10 +92,11 @@ class Server(Program):
 
     def __init__(self, folder: Path, *arguments: object) -> None:
         self.port = free_port()
+        self.url = f"http://127.0.0.1:{self.port}"
         super().__init__(
             beltwise("serve", *arguments, "--port", self.port), folder / f"serve-{self.port}.log"
         )
-        self._web = httpx.Client(base_url=f"http://127.0.0.1:{self.port}", trust_env=False, timeout=10)
+        self._web = httpx.Client(base_url=self.url, trust_env=False, timeout=10)
 
     def get(self, path: str) -> httpx.Response | None:
         if self.process.poll() is not None:

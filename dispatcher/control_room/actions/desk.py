@@ -64,9 +64,11 @@ class OverrideDesk:
         if runtime.history is not self._history:
             self._history, self._forecast = runtime.history, Forecast(runtime.history)
         with runtime.state() as live:
-            state = live.copy()
+            state, changes = live.copy(), runtime.changes
         start = max(planned.snapshot.start, runtime.clock.next_start(state.now, state.airport.loading))
-        trial = Trial(event_of(action, state, start, company), state, self._forecast, start, company)
+        is_current = (planned.changes, planned.now, planned.plan.start) == (changes, state.now, start)
+        made = planned if is_current and not (planned.plan.failure or planned.plan.cut_short) else None
+        trial = Trial(event_of(action, state, start, company), state, self._forecast, start, company, made)
         vet(trial, getattr(action, "revision", None))
         return trial
 

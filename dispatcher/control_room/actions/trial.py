@@ -14,6 +14,7 @@ from dispatcher.control_room.views.facts import Facts, facts_of
 from dispatcher.control_room.views.projection import Projection
 from dispatcher.control_room.views.standings import OverrideStanding, standings_of
 from dispatcher.control_room.views.view_model import ViewModel
+from dispatcher.engine import Planned
 from dispatcher.forecast.paths import Forecast
 from dispatcher.planning.snapshot import Snapshot
 from dispatcher.snapshot_builder import take_snapshot
@@ -34,9 +35,10 @@ class Version:
         start: Time,
         also: Collection[FlightKey],
         company: str | None,
+        made: Planned | None = None,
     ) -> None:
         self.state, self._forecast, self._start = state, forecast, start
-        self._also, self._company = also, company
+        self._also, self._company, self._made = also, company, made
 
     @cached_property
     def facts(self) -> Facts:
@@ -46,7 +48,7 @@ class Version:
     @cached_property
     def snapshot(self) -> Snapshot:
         """Returns what the engine would plan from."""
-        return take_snapshot(self.state, self._forecast, self._start)
+        return self._made.snapshot if self._made else take_snapshot(self.state, self._forecast, self._start)
 
     @cached_property
     def standings(self) -> dict[str, OverrideStanding]:
@@ -54,13 +56,17 @@ class Version:
         return standings_of(self.facts, self.snapshot)
 
     def planned(self, sandbox: Sandbox, baselines: Baselines) -> ViewModel:
-        """Returns the board's model, with the plan that the engine would make."""
-        plan = sandbox.plan(self.snapshot, previous_plan(baselines, self._start, self.state.overrides))
+        """Returns the board's model, with the plan that the engine would make, or has made."""
+        previous = previous_plan(baselines, self._start, self.state.overrides)
+        plan = self._made.plan if self._made else sandbox.plan(self.snapshot, previous)
         return ViewModel(self.facts, Projection(self.snapshot, plan))
 
 
 class Trial:
-    """The hall without and with one override. It never changes `state`, and nothing else may meanwhile."""
+    """The hall without and with one override. It never changes `state`, and nothing else may meanwhile.
+
+    If the engine has `made` a plan of this very state, that spares planning the hall without the override.
+    """
 
     def __init__(
         self,
@@ -69,6 +75,7 @@ class Trial:
         forecast: Forecast,
         start: Time,
         company: str | None = None,
+        made: Planned | None = None,
     ) -> None:
         self.event, self.airport, self.start = event, state.airport, start
         undone = state.overrides.given.get(event.override) if isinstance(event, OverrideUndone) else event
@@ -78,9 +85,8 @@ class Trial:
         journal.state = state.copy()
         journal.take_event(Record(0, msgspec.json.encode(event)))
         self.set_aside = journal.dead_letters.pop().reason if journal.dead_letters else None
-        self.before, self.after = (
-            Version(it, forecast, start, also, company) for it in (state, journal.state)
-        )
+        self.before = Version(state, forecast, start, also, company, made)
+        self.after = Version(journal.state, forecast, start, also, company)
 
     def clock(self, moment: Time) -> str:
         """Returns the moment as the board would show it."""

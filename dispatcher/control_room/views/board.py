@@ -52,6 +52,7 @@ def board_of(model: ViewModel, replan: views.Replan | None, pace: views.Pace | N
         now=facts.now,
         start=projection.snapshot.start,
         planner=projection.plan.planner,
+        unplanned_news=model.service.unplanned_news,
         totals=totals,
         alerts=alerts_of(model, carousels),
         carousels=carousels,

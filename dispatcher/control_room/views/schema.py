@@ -406,7 +406,10 @@ class Match:
 
 @dataclass(frozen=True)
 class Board:
-    """All that the page shows of a terminal at one moment. `start` is when the plan's next orders act."""
+    """All that the page shows of a terminal at one moment. `start` is when the plan's next orders act.
+
+    `unplanned_news` counts the messages that the board knows of, and the plan does not yet.
+    """
 
     airport: str
     timezone: str
@@ -415,6 +418,7 @@ class Board:
     now: Time
     start: Time
     planner: str
+    unplanned_news: int
     totals: Totals
     alerts: list[Alert]
     carousels: list[CarouselView]

@@ -35,6 +35,7 @@ class ServiceFacts(NamedTuple):
     health: Health = Health()
     warnings: tuple[HallWarning, ...] = ()
     clock_settings: tuple[OverrideView, ...] = ()
+    unplanned_news: int = 0  # messages that have come since the plan's snapshot
 
 
 @dataclass(frozen=True)

@@ -25,7 +25,7 @@ from tests.dispatcher.control_room.rooms import (
     served,
     the_morning,
 )
-from tests.dispatcher.control_room.stage import Stage, without_haste
+from tests.dispatcher.control_room.stage import ServedStage, Stage, without_haste
 from tests.live import tool, wait_for
 
 PATIENCE = int(os.environ.get("BELTWISE_TEST_PATIENCE_MS", 60_000))
@@ -76,9 +76,7 @@ def hall(paused_hall):
 
         def planned_with_all_news():
             """A solve that began before the last test's undoings could still replace a good plan."""
-            runtime = paused_hall.runtime
-            with runtime.state():
-                return runtime.latest.changes == runtime._follower.journal.changes
+            return paused_hall.runtime.latest.changes == paused_hall.runtime.changes
 
         def settled():
             now = board()
@@ -100,6 +98,12 @@ def stage(sandbox, monkeypatch):
     without_haste(monkeypatch)
     with ExitStack() as stack:
         yield partial(Stage, stack, sandbox)
+
+
+@pytest.fixture
+def served_stage(tmp_path):
+    with ExitStack() as stack:
+        yield partial(ServedStage, stack, tmp_path)
 
 
 @pytest.fixture(scope="package")

@@ -1,6 +1,5 @@
 """The example in deploy/nginx, in real nginx on loopback."""
 
-import socket
 import ssl
 import subprocess
 from contextlib import contextmanager
@@ -9,15 +8,11 @@ from pathlib import Path
 import httpx
 
 from tests.live import tool, wait_for
+from tests.rig.programs import listens
 
 EXAMPLE = Path(__file__).parents[3] / "deploy" / "nginx" / "beltwise.conf"
 NAME = "room.localhost"  # Chromium takes it for loopback, and the server does not
 TEMPORARY = "client_body", "proxy", "fastcgi", "uwsgi", "scgi"
-
-
-def listens(port):
-    with socket.socket() as probe:
-        return probe.connect_ex(("127.0.0.1", port)) == 0
 
 
 @contextmanager

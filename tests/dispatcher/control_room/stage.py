@@ -1,13 +1,20 @@
 """A hall whose time moves only when the test says: the twin, the real service, and its control room.
 
-The service plans on its own thread, and not in a process, so that a stage costs a fraction of a second.
+On a `Stage`, the service runs in this process and plans on its own thread, which costs a fraction of a
+second. On a `ServedStage` it is `beltwise serve`, of which a test knows only what its API and log tell.
 """
 
 import json
 import math
-from contextlib import ExitStack, closing
+from contextlib import ExitStack, closing, suppress
 from dataclasses import replace
 
+import httpx
+import msgspec
+import tomlkit
+
+from airport.archive.writer import write_airport
+from beltwise.cli.options.logs import open_log
 from beltwise.live.serving import policy_of, web_app
 from beltwise.replays.planners import planner_entry
 from beltwise.replays.settings import Settings
@@ -27,6 +34,7 @@ from streams.topics import EVENTS, ORDERS, valid_instructions
 from tests.builders import at
 from tests.dispatcher.control_room.rooms import OPERATOR, client, served
 from tests.live import free_port, wait_for
+from tests.rig.programs import Server
 
 
 class OnTheSpot(InlineExecutor):
@@ -49,9 +57,9 @@ def without_haste(monkeypatch):
 class PlayedHall:
     """One terminal's twin on a log. It hears orders and overrides, and `tells` only some kinds of event."""
 
-    def __init__(self, day, log, name, history=None, tells=lambda event: True):
+    def __init__(self, day, log, name, history=None, tells=lambda event: True, archive=None):
         self.name, self.twin, self.log, self.tells, self.obeys = name, Twin([day]), log, tells, True
-        self.terminal = Terminal(name, day.airport, history=history or [remember(day)] * 4)
+        self.terminal = Terminal(name, day.airport, archive, history=history or [remember(day)] * 4)
         self._orders, self._fence = log.reader(ORDERS.name, name), Fence()
         self._events, self._own = log.reader(EVENTS.name, name), set()
 
@@ -81,7 +89,7 @@ class Instance:
     def start(self):
         policy = replace(policy_of(Settings()), url=self.url, **self.settings)
         service = Service(self._log, self._terminals, policy)
-        self.runtimes = service.runtimes
+        self.service, self.runtimes = service, service.runtimes
         self.rooms = {name: LiveRoom(runtime, self._sandbox) for name, runtime in self.runtimes.items()}
         mount(app := web_app(service), list(self.rooms.values()), self.access)
         self._running.enter_context(service)
@@ -114,9 +122,9 @@ class Instance:
 class Stage:
     def __init__(self, stack, sandbox, *days, start="8:01", access=None, log=None, history=None, **settings):
         self._stack, self._sandbox, self.log = stack, sandbox, log or MemoryLog()
-        tells = settings.pop("tells", lambda event: True)
+        tells, archive = settings.pop("tells", lambda event: True), settings.pop("archive", None)
         self.halls = [
-            stack.enter_context(closing(PlayedHall(day, self.log, f"T{number}", history, tells)))
+            stack.enter_context(closing(PlayedHall(day, self.log, f"T{number}", history, tells, archive)))
             for number, day in enumerate(days, 1)
         ]
         self.hall, self.twin = self.halls[0], self.halls[0].twin
@@ -166,7 +174,7 @@ class Stage:
         self.settle()
 
     def apply(self, action):
-        answer = self.api.post("/overrides", json=action)
+        answer = self.api.post(f"{self.url}/api/v1/overrides", json=action)
         assert answer.is_success, answer.text
         self.settle()
         return answer.json()
@@ -182,3 +190,53 @@ class Stage:
 
     def outcome(self, name):
         return next(flight for flight in self.twin.outcome().flights if flight.key.flight == name)
+
+
+class ServedStage(Stage):
+    """Its log is the embedded one, or the Kafka cluster at that address."""
+
+    def __init__(self, stack, folder, *days, kafka=None, tokens=(), flags=(), **settings):
+        self._folder, file = folder, None if kafka else folder / "log.sqlite"
+        self._flags = [*flags, *(("--kafka", kafka) if kafka else ("--log", file))]
+        for number, day in enumerate(days, 1):
+            write_airport(folder / f"T{number}", msgspec.structs.replace(day.airport, name=f"T{number}"))
+            self._flags.append(folder / f"T{number}")
+        if tokens:
+            entries = [{k: v for k, v in msgspec.to_builtins(it).items() if v} for it in tokens]
+            (folder / "tokens.toml").write_text(tomlkit.dumps({"tokens": entries}))
+            self._flags += ["--tokens", folder / "tokens.toml"]
+        super().__init__(
+            stack, None, *days, log=stack.enter_context(closing(open_log(kafka, file))), **settings
+        )
+
+    def another(self, access=None):
+        server = Server(self._folder, *self._flags)
+        server.command += ["--advertise", server.url]
+        return self._stack.enter_context(server)
+
+    def settle(self):
+        """Waits until each board has the hall's time, and a plan for the next orders with all the news."""
+
+        def settled(hall):
+            with suppress(httpx.TransportError):
+                board = self.api.get(f"{self.url}/api/v1/board", params={"terminal": hall.name}).json()
+                now, rules = hall.twin.now, hall.terminal.airport.loading
+                wanted = {"now": now, "start": RunningClock().next_start(now, rules), "unplanned_news": 0}
+                return wanted.items() <= board.items()
+
+        wait_for(lambda: self.instance.is_ready() and all(map(settled, self.halls)))
+
+    def play_to(self, moment):
+        """Goes on a period at a time, so that each has a plan before its deadline."""
+        while self.twin.now < moment:
+            for hall in self.halls:
+                hall.advance(min(moment, hall.twin.now + hall.terminal.airport.loading.period))
+            self.settle()
+
+    def tell(self, *events):
+        """The tick that follows shows when the board has them."""
+        EVENTS.publish(self.log, "T1", events)
+        self.play_to(self.twin.now + 1)
+
+    def board(self):
+        return self.api.get(f"{self.url}/api/v1/board").raise_for_status().json()

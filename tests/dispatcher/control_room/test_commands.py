@@ -1,10 +1,9 @@
-"""`demo`, `scrub` and the control room's flags, as real processes."""
+"""`demo`, `scrub`, the manual's shadow and the control room's flags, as real processes."""
 
 import inspect
 import re
 import subprocess
-import sys
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 
 import httpx
 import pytest
@@ -18,13 +17,12 @@ from beltwise.live.serving import listen
 from tests.dispatcher.control_room.days import applied, plain_day, previewed
 from tests.dispatcher.control_room.rooms import AIRPORT
 from tests.live import wait_for
-
-BELTWISE = [sys.executable, "-m", "beltwise"]
+from tests.rig.programs import ROOT, Program, Server, beltwise
 
 
 @contextmanager
 def started(*arguments):
-    command = [*BELTWISE, *map(str, arguments), "--port", "0", "--no-browser", "--planner", "greedy"]
+    command = beltwise(*map(str, arguments), "--port", "0", "--no-browser", "--planner", "greedy")
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True) as process:
         try:
             url = re.search(r"http://\S+", process.stdout.readline())[0]
@@ -67,6 +65,40 @@ def test_the_first_screen_of_the_usual_demo_has_one_risk_with_its_cause_and_its_
     assert hall.flight(pin.flight)["at_risk"] < 1
 
 
+def test_the_manuals_shadow_keeps_its_advice_apart_from_the_peoples_orders(visit, tmp_path, monkeypatch):
+    """It runs the commands of "Try it" as they stand, but on free ports."""
+    commands = re.findall(
+        r"^    (.+?)(?: &)?$", (ROOT / "docs/shadow.md").read_text().split("## Try it")[1], re.M
+    )
+    monkeypatch.setattr("tests.rig.programs.ROOT", tmp_path)  # where programs run
+    with ExitStack() as stack:
+        servers = []
+        for command in commands:
+            program, verb, *words = command.split()
+            if verb == "serve":
+                servers.append(stack.enter_context(Server(tmp_path, *words)))
+            elif verb == "simulate":
+                wait_for(lambda: all(server.is_ready() for server in servers))
+                stack.enter_context(Program(beltwise(verb, *words), tmp_path / "simulate.log"))
+            else:
+                words = beltwise(verb, *words) if program == "beltwise" else command.split()
+                subprocess.run(words, cwd=tmp_path, check=True)
+        people, shadow = servers
+        page, advised = visit(shadow.url), set()
+
+        def has_seen_both():
+            board = shadow.get("/api/v1/board").json()
+            advised.update(order["ordered"] for order in board.get("orders", ()))
+            return advised and any(flight["now"] for flight in board.get("flights", ()))
+
+        wait_for(has_seen_both)
+        assert advised == {False} and people.metric("orders_total") > 0 == shadow.metric("orders_total")
+        expect(page.locator(".shadow-band")).to_contain_text("Beltwise gives no orders")
+        expect(page.get_by_role("region", name="Would do").locator("li").first).to_contain_text("The hall: ")
+        expect(page.locator(".bar.open").first).to_be_visible()
+        expect(page.locator(".bar.planned").first).to_have_accessible_name(re.compile("[Ww]ould"))
+
+
 def test_a_recorded_day_cannot_be_changed(tmp_path):
     write_airport(tmp_path, AIRPORT)
     with started("scrub", write_day(tmp_path, plain_day())) as scrub:
@@ -81,6 +113,6 @@ def test_a_misspelt_host_is_a_plain_error():
 
 def test_serve_does_not_open_the_room_to_a_network_without_tokens(tmp_path):
     write_airport(tmp_path, AIRPORT)
-    command = [*BELTWISE, "serve", tmp_path, "--host", "0.0.0.0", "--planner", "greedy"]
+    command = beltwise("serve", tmp_path, "--host", "0.0.0.0", "--planner", "greedy")
     done = subprocess.run(command, capture_output=True, text=True, timeout=120)
     assert (done.returncode, "needs --tokens FILE" in done.stderr) == (2, True)

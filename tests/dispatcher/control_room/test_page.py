@@ -46,7 +46,7 @@ def test_a_failed_carousel_hands_its_flight_over_and_its_handlers_are_told(hall,
     press(page, "Carousel out")
     choose(page, carousel="C1", until="09:30")
     press(page, "Apply")
-    expect(row(page, "C1")).to_contain_text("Out of service until 09:30")
+    expect(row(page, "C1")).to_contain_text(re.compile("Out.* until 09:30"))
     expect(page.locator(".orders")).to_contain_text("LX1 move from C1 with 1 handler")
     expect(row(page, "C2").locator(".bar", has_text="LX1")).to_be_visible()
     page.get_by_role("link", name="C1").click()
@@ -80,7 +80,7 @@ def test_an_outage_into_another_day_names_that_day(hall, visit):
     outage = {"kind": "outage", "carousel": "C3", "until": at("33:30")}
     hall.api.post("/overrides", json=outage).raise_for_status()
     page = visit(hall.url, VIEWER)
-    expect(row(page, "C3")).to_contain_text(re.compile("Out of service until 09:30, Sat,? 23 Aug"))
+    expect(row(page, "C3")).to_contain_text(re.compile("Out.* until 09:30, Sat,? 23 Aug"))
     expect(page.locator(".overrides")).to_contain_text("C3 out of service from 08:01 to 09:30, Sat 23 Aug")
     page.get_by_role("link", name="C3").click()
     expect(page.locator(".handlers")).to_contain_text(re.compile("from 08:01 to 09:30, Sat,? 23 Aug"))

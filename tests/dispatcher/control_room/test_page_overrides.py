@@ -21,7 +21,7 @@ from tests.dispatcher.control_room.days import (
     refused,
     tile,
 )
-from tests.dispatcher.control_room.rooms import PHONE, choose, flight, press
+from tests.dispatcher.control_room.rooms import PHONE, choose, press
 from tests.dispatcher.service.halls import delayed
 
 
@@ -57,38 +57,38 @@ def test_a_flight_that_is_reinstated_near_its_close_opens_and_undoing_that_cance
     assert hall.outcome("LX2").was_cancelled
 
 
-ORDERS_OF_ACTIONS = ["CU", "CR", "CRU", "CRUU", "CUC", "CRC", "CRCU", "CUCR", "CRUR", "CUCU"]
+# Each possible order of two to four: an undo takes back the last action that stands.
+ORDERS_OF_ACTIONS = ["CR", "CU", "CRC", "CRU", "CUC", "CRCR", "CRCU", "CRUR", "CRUU", "CUCR", "CUCU"]
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize(("actions", "pause"), list(product(ORDERS_OF_ACTIONS, (0, 300))))
-def test_after_cancelling_reinstating_and_undoing_in_any_order_the_board_is_true(stage, actions, pause):
+def test_after_cancelling_reinstating_and_undoing_in_any_order_the_page_is_true(stage, visit, actions, pause):
     """With a pause, the hall goes on between two actions, and the service starts anew after the last."""
-    hall = stage(
-        a_day(
-            {"LX1": "9:20"}, [("7:00", "LX1", 100), ("8:50", "LX1", 10)], airport=an_airport(((4, 200),) * 2)
-        )
-    )
+    bags = [("7:00", "LX1", 100), ("8:50", "LX1", 10)]
+    hall = stage(a_day({"LX1": "9:20"}, bags, airport=an_airport(((4, 200),) * 2)))
     hall.apply(pin("LX1", opening=at("8:10"), handlers=1))
     hall.play_to("8:11")
-    given = []
-    for action in actions:
+    page = visit(hall.url)
+    panel = find(page, "LX1")
+    for count, action in enumerate(actions, 1):
         if action == "U":
-            hall.undo(given.pop())
+            panel.get_by_role("button", name=re.compile("Undo: LX1 (cancelled|reinstated)")).first.click()
         else:
-            given.append(hall.apply(flight("LX1", kind={"C": "cancel", "R": "reinstate"}[action])))
+            press(page, {"C": "Cancel flight…", "R": "Reinstate…"}[action])
+        applied(page, hall, "Undo it" if action == "U" else "Apply")
+        expect(panel.get_by_role("button", name="Reinstate…")).to_have_count(is_cancelled := count % 2)
         hall.play_to(hall.twin.now + pause)
     if pause:
         hall.restart()
     hall.play_to("8:49")
-    shown, before = hall.flight("LX1"), hall.outcome("LX1").loaded
+    expect(panel.locator(".standing b")).to_contain_text("Cancelled" if is_cancelled else "Loading on")
+    at_risk, before = hall.flight("LX1")["at_risk"], hall.outcome("LX1").loaded
     hall.play_to("9:06")
     truth = hall.outcome("LX1")
-    assert truth.was_cancelled == (shown["status"] == "cancelled") == (len(given) % 2 == 1)
-    if not truth.was_cancelled:
-        assert (shown["activity"], truth.loaded > before) == ("loading", True)
-        assert truth.left == pytest.approx(shown["at_risk"], abs=3)
-        assert (hall.flight("LX1")["loaded"], hall.flight("LX1")["left"]) == (truth.loaded, truth.left)
+    assert (truth.was_cancelled, truth.loaded > before) == (is_cancelled, not is_cancelled)
+    if not is_cancelled:
+        assert truth.left == pytest.approx(at_risk, abs=3)
+        expect(panel).to_contain_text(f"with {truth.loaded} bags loaded and {truth.left} left")
 
 
 @pytest.mark.parametrize("kind", ["flight", "carousel"])

@@ -1,12 +1,10 @@
-"""Seeded overrides, undos, news and restarts against the service. Preview, board and twin must agree."""
+"""Seeded overrides, undos, news and restarts against `serve`. Preview, board and twin must agree."""
 
 import random
-from contextlib import closing
 
 import msgspec
 import pytest
 
-from beltwise.cli.options.logs import open_log
 from dispatcher.control_room.views.schema import Board
 from simulator.generator.sample_airport import with_crew
 from streams.messages.events import FlightDelayed
@@ -17,7 +15,7 @@ from tests.dispatcher.control_room.rooms import AIRPORT
 from tests.dispatcher.control_room.test_storm import a_whim
 from tests.dispatcher.service.halls import everything, said
 
-TURNS = 24
+TURNS = 14
 # These end from now on and leave their mark, so only the others can be undone without a trace.
 TRACELESS = "pin", "delay", "staff", "break", "pin_handler"
 
@@ -48,46 +46,46 @@ def check_against_orders_and_twin(hall):
             assert (now["carousel"], now["handlers"]) == truth.assignments[-1][1][:2], flight
 
 
+def a_possible_action(hall, rng, board):
+    """Returns it with its preview. Apply must refuse those before it just as the preview does."""
+    while True:
+        action = msgspec.to_builtins(a_whim(rng, board))
+        if (shown := hall.api.post("/what-if", json=action)).is_success:
+            return action, shown.json()
+        assert (shown.status_code, shown.json()) == (409, hall.api.post("/overrides", json=action).json())
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize(("crew", "seed"), [(None, 1), ("flight", 2), ("carousel", 3)])
-def test_preview_board_orders_and_twin_agree(stage, tmp_path, crew, seed):
-    day, history = generated(
-        8, seed, history=2, airport=with_crew(AIRPORT, crew) if crew else AIRPORT, workers=4
-    )
-    rng, applied, undone = random.Random(seed), 0, 0
+def test_preview_board_orders_and_twin_agree(served_stage, crew, seed):
+    day, _ = generated(8, seed, history=0, airport=with_crew(AIRPORT, crew) if crew else AIRPORT, workers=4)
+    rng, undone = random.Random(seed), 0
+    restarts = rng.sample(range(4, TURNS), 2)
     start = sorted(flight.scheduled for flight in day.flights)[2] - 2 * 3600
-    with closing(open_log(None, tmp_path / "log.sqlite")) as log:
-        hall = stage(day, start=start - start % 300 + 60, log=log, history=history)
-        for _ in range(TURNS):
-            before = hall.board()
-            board = msgspec.convert(before, Board)
-            action = msgspec.to_builtins(a_whim(rng, board))
-            shown = hall.api.post("/what-if", json=action)
-            if shown.is_success:
-                given, applied = hall.apply(action), applied + 1
-                assert hall.board()["totals"]["at_risk"] == shown.json()["after"], action
-                if action["kind"] in TRACELESS and given["can_undo"] and rng.random() < 0.7:
-                    undone += hall.undo(given)["status"] == "undone"
-                    assert planned(hall.board()) == planned(before), action
-            else:
-                assert (shown.status_code, shown.json()) == (
-                    409,
-                    hall.api.post("/overrides", json=action).json(),
-                )
-            if rng.random() < 0.2:
-                late = rng.choice(board.flights)
-                news = {
-                    "flight": late.flight,
-                    "date": late.date,
-                    "estimated": late.departure + 300 * rng.randint(1, 6),
-                }
-                hall.tell(said(FlightDelayed, board.now, **news))
-            if rng.random() < 0.1:
-                listed = hall.board()["overrides"]
-                hall.restart()
-                assert hall.board()["overrides"] == listed
-            hall.play_to(board.now + 300 * rng.randint(0, 2))
-            hall.hall.hear()
-            check_against_orders_and_twin(hall)
-        hall.close()
-    assert applied > 8 and undone > 0
+    hall = served_stage(day, start=start - start % 300 + 60)
+    for turn in range(TURNS):
+        before = hall.board()
+        board = msgspec.convert(before, Board)
+        action, shown = a_possible_action(hall, rng, board)
+        given = hall.apply(action)
+        assert hall.board()["totals"]["at_risk"] == shown["after"], action
+        if action["kind"] in TRACELESS and given["can_undo"] and rng.random() < 0.7:
+            undone += hall.undo(given)["status"] == "undone"
+            assert planned(hall.board()) == planned(before), action
+        if rng.random() < 0.2:
+            late = rng.choice(board.flights)
+            news = {
+                "flight": late.flight,
+                "date": late.date,
+                "estimated": late.departure + 300 * rng.randint(1, 6),
+            }
+            hall.tell(said(FlightDelayed, board.now, **news))
+        if turn in restarts:
+            listed = hall.board()["overrides"]
+            hall.instance.kill()
+            hall.restart()
+            assert hall.board()["overrides"] == listed
+        hall.play_to(board.now + 300 * rng.randint(0, 2))
+        hall.hall.hear()
+        check_against_orders_and_twin(hall)
+    assert undone > 0

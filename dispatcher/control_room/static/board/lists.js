@@ -102,6 +102,8 @@ export function overrideRow(override) {
       { disabled: !!state.trouble, "aria-label": `${verb}: ${text}`, onclick: () => openDialog("undo", override) }, verb));
 }
 
+const TABS = { "Next 15 min": "Next", "Last replan": "Replan" };
+
 export function lists(board) {
   const { replan, overrides, shadow } = board;
   const orders = [...board.orders, ...movesOf(board)].sort((a, b) => a.time - b.time || a.carousel.localeCompare(b.carousel, "en", { caseFirst: "upper" }));
@@ -116,7 +118,7 @@ export function lists(board) {
   };
   return h("aside.lists", { key: "lists", "aria-label": "Orders, changes and overrides" },
     h("div.tabs", Object.entries(cards).map(([tab, [title, count]]) =>
-      h("button", { "aria-pressed": state.tab === tab, onclick: () => set({ tab }) }, title, count > 0 && h("span.count", count)))),
+      h("button", { "aria-pressed": state.tab === tab, onclick: () => set({ tab }) }, TABS[title] ?? title, count > 0 && h("span.count", count)))),
     Object.entries(cards).map(([tab, [title, count, note, body]]) =>
       h("section.card", { class: [tab, state.tab === tab && "shown"], "aria-label": title },
         heading(title, count, note), h("div.scroll", body))));

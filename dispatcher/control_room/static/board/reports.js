@@ -34,7 +34,7 @@ const deviations = (board) => [
 const figure = (amount) => amount.toFixed(1);
 
 const measures = (board) => [
-  h("p", "The plan goes by airport.toml until the scans rule its figure out, as they do in the bold rows. The true one lies in the range, 19 times in 20."),
+  h("p", "The plan uses the stated figure until scans rule it out, as in the bold rows. The true figure lies in the range, 19 times in 20."),
   h("table.figures",
     h("tr", h("td"), h("th", "Stated"), h("th", "Measured"), h("th", "Range")),
     board.measures.map(({ name, unit, stated, measured, low, high, samples, differs, planned }) =>

@@ -61,5 +61,5 @@ export function totals(board) {
     tile("Handlers at work", of(totals.handlers, totals.on_duty), meter(totals.handlers, totals.on_duty)),
     tile(["Storage", h("span.aside", ` · peak ${number(totals.storage_peak)}`)], of(totals.stored, totals.storage_capacity),
       meter(totals.stored, totals.storage_capacity, totals.storage_peak)),
-    tile(`Fullest belt${fullest.bags ? ` · ${fullest.id}` : ""}`, of(fullest.bags, fullest.belt), meter(fullest.bags, fullest.belt)));
+    tile("Fullest belt", [of(fullest.bags, fullest.belt), fullest.bags > 0 && h("small", ` on ${fullest.id}`)], meter(fullest.bags, fullest.belt)));
 }

@@ -50,7 +50,7 @@ function carouselRow(carousel, stints, axis, marks) {
       marks.positions && h("small.used", { class: positions && used >= positions && "full" }, positions ? `${used}/${positions}` : "–")),
     positions && positionsChart(carousel, axis),
     outages.filter(axis.shows).map((outage) =>
-      h("div.outage", { key: "outage", style: axis.box(outage) }, h("span", `Out of service until ${when(outage.until, axis.now)}`))),
+      h("div.outage", { key: "outage", style: axis.box(outage) }, h("span", `${axis.pixels(outage) > 260 ? "Out of service" : "Out"} until ${when(outage.until, axis.now)}`))),
     stints.map((stint) => bar(stint, axis, marks)),
     others.map((span) => h("div.other", { key: "other", style: `${axis.box(span)};--lane:${span.lane}`, title: `Another company’s flight ${between(span)}` })),
     team,
