@@ -82,12 +82,14 @@ def roster(first: Path) -> None:
     start = read_day(first, flights_only=True).date
     days = {start + timedelta(day): first.with_name(str(start + timedelta(day))) for day in range(7)}
     checking, daily = Checking(Settings(), flags.ROUNDS, flags.REPLAYS), {}
-    for day, folder in days.items():
+    for date, folder in days.items():
         found = plan_day(folder, flags.shift_rules(), max_left, checking, 0, lambda *_: None)
         print(
-            day, [(own.hours, own.replays) for own in found.tried], f"may leave {found.problem.allowance:.0f}"
+            date,
+            [(own.hours, own.replays) for own in found.tried],
+            f"may leave {found.problem.allowance:.0f}",
         )
-        daily[day] = found.chosen.shifts
+        daily[date] = found.chosen.shifts
     shifts, lines = [shift for own in daily.values() for shift in own], ["handler,hours,company,level"]
     for skill in sorted({(shift.company, shift.level) for shift in shifts}):
         hours = SPARE_HOURS * sum(shift.hours for shift in shifts if (shift.company, shift.level) == skill)

@@ -224,8 +224,8 @@ def main() -> None:
         scratch, efforts = Path(temporary), dict[str, float]()
         compile_kernels(sources, [*jobs.values()], scratch)
         for size in given.sizes:
-            own_days = (given.day, given.teams) if size == given.sizes[-1] else (None, None)
-            inputs = Inputs(sources[0], size, *own_days, scratch)
+            day, teams = (given.day, given.teams) if size == given.sizes[-1] else (None, None)
+            inputs = Inputs(sources[0], size, day, teams, scratch)
             for name, job in jobs.items():
                 has_size = bool(re.search(r"\{(?!instances|policy)", job))
                 if not has_size and size != given.sizes[0]:
