@@ -30,7 +30,7 @@ def learn(state: HallState, past: Posterior) -> Estimates:
     if estimates.prior is not past:
         estimates = estimates_from(_evidence(jobs), past, airport, _sizes(state))
     first = FIRST_READING if len(jobs) < KNOWN_AFTER else ONCE_KNOWN
-    due = sum(_has_news(job, state.now, first) for job in jobs)
+    due = len([job for job in jobs if _has_news(job, state.now, first)])
     if not due or (due < FEW * len(jobs) and state.now // period % GATHERED_FOR):
         return estimates
     hands = Hands.so_far(state)

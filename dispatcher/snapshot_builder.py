@@ -48,7 +48,7 @@ def take_snapshot(state: HallState, forecast: Forecast, start: Time) -> Snapshot
         slips = forecast.closes(everyone, is_open, recent, state.now)
         until_start = [state.now, *range(airport.loading.ceil(state.now + 1), start + 1, period)]
         edges = np.array([*until_start, *(time + period for time in grid)], np.int64)
-        coming = forecast.arrivals(state, [(job, inventory.count(job).ledger) for job in everyone], edges)
+        coming = forecast.arrivals(state, [(job, inventory.ledgers.of(job)) for job in everyone], edges)
         bags = project(state, inventory, everyone, coming, edges, len(until_start) - 1)
         for index, (close, job) in enumerate(in_view):
             if close > start:
@@ -96,7 +96,7 @@ def _sorted_out(state: HallState, inventory: Inventory, forecast: Forecast, star
 
 def _has_bags(job: JobState, inventory: Inventory) -> bool:
     """Says whether any bag has come or is announced for the job."""
-    return any(inventory.count(job).ledger)
+    return any(inventory.ledgers.of(job))
 
 
 def _on_duty(roster: Roster, grid: range) -> Ints:

@@ -34,20 +34,20 @@ class EstimateTable(NamedTuple):
 def estimates_of(flights: Iterable[Revisions], rules: Rules) -> EstimateTable:
     """Returns all the estimates of these flights."""
     grid = rules.closes_minutes * MINUTE, rules.period
-    rows = [row for revisions in flights for row in _rows(revisions, *grid)]
-    return EstimateTable(*np.array(rows, np.int64).reshape(-1, len(EstimateTable._fields)).T)
+    none = np.empty((0, len(EstimateTable._fields)), np.int64)
+    return EstimateTable(*np.concatenate([none, *(_rows(revisions, *grid) for revisions in flights)]).T)
 
 
 def latest_kind(revisions: Revisions, rules: Rules) -> int:
     """Returns the kind of the estimate that stands."""
-    return _rows(revisions, rules.closes_minutes * MINUTE, rules.period)[-1][0]
+    return int(_rows(revisions, rules.closes_minutes * MINUTE, rules.period)[-1, 0])
 
 
 @lru_cache(maxsize=8192)
-def _rows(revisions: Revisions, closes_before: int, period: int) -> list[tuple[int, int, int, int, int]]:
+def _rows(revisions: Revisions, closes_before: int, period: int) -> Ints:
     """Returns a flight's rows of the table."""
     closes = [(departure - closes_before) // period * period for _, departure in revisions]
-    return [
+    rows = [
         (
             _kind(revisions[: index + 1], closes[index - 1]),
             close,
@@ -57,6 +57,7 @@ def _rows(revisions: Revisions, closes_before: int, period: int) -> list[tuple[i
         )
         for index, close in enumerate(closes)
     ]
+    return np.array(rows, np.int64)
 
 
 def _kind(revisions: Sequence[tuple[Time, Time]], close_before: Time) -> int:

@@ -44,21 +44,14 @@ class Arrivals(NamedTuple):
 
 
 class _PastBags:
-    """Holds a job's past bags in the order in which they became known, each with its period and path."""
+    """Holds a job's past bags in the order in which they became known, each in a cell by period and path."""
 
     def __init__(self, past: Precedents, known: Ints, departure: Time, period: int, paths: int) -> None:
-        order, self._period, self._paths = known.argsort(), period, paths
-        periods = (past.arrival[order] + departure) // period
-        self._first, last = (int(periods.min()), int(periods.max())) if len(periods) else (0, 0)
-        self._known, self._weights = known[order] + departure, past.weight[order]
-        self._cells = (periods - self._first) * paths + past.path[order]
-        self._size, self.totals = (last + 1 - self._first) * paths, np.bincount(past.path, past.weight, paths)
-
-    def unknown_at(self, now: Time) -> tuple[int, Floats]:
-        """Returns the bags that were not known by now as [period, path], and how far ahead that begins."""
-        told = self._known.searchsorted(now, "right")
-        bags = np.bincount(self._cells[told:], self._weights[told:], self._size)
-        return self._first - now // self._period, bags.reshape(-1, self._paths).astype(np.float64, copy=False)
+        order = known.argsort()
+        self.known, self.weights = known[order] + departure, past.weight[order]
+        self.cells = (past.arrival[order] + departure) // period * paths + past.path[order]
+        self.last_period = int(self.cells.max(initial=0)) // paths
+        self.totals = np.bincount(past.path, past.weight, paths)
 
 
 class Forecast:
@@ -100,17 +93,14 @@ class Forecast:
 
     def arrivals(self, state: HallState, jobs: Sequence[tuple[JobState, Ledger]], edges: Ints) -> Arrivals:
         """Returns the bags that reach the sorter between each two edges. They are now, and the grid on."""
-        to_come = np.zeros((len(jobs), len(edges) - 1, self.paths))
-        totals, shown_then = np.empty((2, len(jobs), self.paths))
-        for index, (job, _) in enumerate(jobs):
-            past = self._precedents(state, job)
-            first, unknown = past.unknown_at(state.now)
-            own = unknown[max(0, -first) : max(0, len(edges) - 1 - first)]
-            to_come[index, max(0, first) : max(0, first) + len(own)] = own
-            totals[index], shown_then[index] = past.totals, unknown.sum(axis=0)
-        shown_then = totals - shown_then
+        pasts, period = [self._precedents(state, job) for job, _ in jobs], state.airport.loading.period
+        unknown, totals = (
+            self._unknown(pasts, state.now, period, len(edges) - 1),
+            np.array([it.totals for it in pasts]),
+        )
+        to_come, shown_then = unknown[:, : len(edges) - 1], totals - unknown.sum(axis=1)
         self._kept = {key: past for key, past in self._kept.items() if not _is_over(key[0], state)}
-        shown = np.array([[len(it.arrived) + sum(batch.bags for batch in it.coming)] for _, it in jobs])
+        shown = np.array([[len(it.arrived) + sum([batch.bags for batch in it.coming])] for _, it in jobs])
         brought, usual = self._closed_flights(state)
         so_far = (HALL_SHAPE + brought.sum()) / (HALL_SHAPE + usual.sum())
         level = (HALL_SHAPE * so_far + shown.sum()) / (HALL_SHAPE + shown_then.sum(axis=0))
@@ -121,14 +111,33 @@ class Forecast:
         certain = self._timing.arrivals([ledger.coming for _, ledger in jobs], edges)
         return Arrivals(certain.astype(np.float32), uncertain.astype(np.float32))
 
+    def _unknown(self, pasts: Sequence[_PastBags], now: Time, period: int, periods: int) -> Floats:
+        """Returns the past bags that were not known by now, as [job, period from this one on, path]."""
+        first, told = now // period, [past.known.searchsorted(now, "right") for past in pasts]
+        size = max(periods, max(past.last_period for past in pasts) + 1 - first) * self.paths
+        own = [past.cells[since:] for past, since in zip(pasts, told, strict=True)]
+        cells = np.concatenate(own)
+        cells += (np.arange(len(own)) * size - first * self.paths).repeat(list(map(len, own)))
+        weights = np.concatenate([past.weights[since:] for past, since in zip(pasts, told, strict=True)])
+        return (
+            np.bincount(cells, weights, len(own) * size)
+            .reshape(len(own), -1, self.paths)
+            .astype(np.float64, copy=False)
+        )
+
     def _closed_flights(self, state: HallState) -> Floats:
         """Returns as two rows the bags that the day's closed flights have brought, and their usual bags."""
-        since, rows = midnight(local(state.now, state.airport.zone).date(), state.airport.zone), []
-        for key, flight in state.flights.items():
-            has_closed = flight.schedules and since < flight.closes_at <= state.now
-            if has_closed and flight.sorted and flight.cancelled is None:
-                rows.append((len(flight.sorted), self._library.mean(key.flight, flight.schedule.seats)))
-        return np.array(rows, np.float64).reshape(-1, 2).T
+        since = midnight(local(state.now, state.airport.zone).date(), state.airport.zone)
+        closed = [
+            it
+            for it in state.flights.values()
+            if it.sorted
+            and it.schedules
+            and since < it.closes_at <= state.now
+            and it.life[-1].cancelled is None
+        ]
+        usual = [self._library.mean(it.key.flight, it.schedule.seats) for it in closed]
+        return np.array([[len(it.sorted) for it in closed], usual], np.float64)
 
     def _precedents(self, state: HallState, job: JobState) -> _PastBags:
         """Returns the past bags on which the job is modelled, as today's feeds would have told of them."""

@@ -26,11 +26,12 @@ class Proneness:
         expected = np.repeat([np.mean(day) for day in by_day], [len(day) for day in by_day])
         airlines = list(map(airline_of, names))
         self._airlines = _shrunk_ratios(airlines, delayed, expected)
-        self._flights = _shrunk_ratios(names, delayed, expected * [self._airlines[one] for one in airlines])
+        ratios = _shrunk_ratios(names, delayed, expected * [self._airlines[one] for one in airlines])
+        self._flights = {name: self._airlines[airline_of(name)] * ratio for name, ratio in ratios.items()}
 
     def of(self, name: str) -> float:
         """Returns the flight's factor. A new flight has its airline's, and a new airline has 1."""
-        return self._airlines.get(airline_of(name), 1.0) * self._flights.get(name, 1.0)
+        return self._flights.get(name) or self._airlines.get(airline_of(name), 1.0)
 
 
 def _shrunk_ratios(groups: Sequence[str], observed: Floats, expected: Floats) -> dict[str, float]:

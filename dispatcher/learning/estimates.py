@@ -1,6 +1,7 @@
 """Sets what airport.toml states beside what the scans have shown."""
 
 import math
+from bisect import bisect_right
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -89,7 +90,8 @@ class Estimates:
         """Returns the factor on a job's stated rate that is planned with."""
         if job in self.outliers:
             return self.outliers[job]
-        return next(speed for fewest, speed in self._speeds if fewest <= (seats or 0))
+        fewest_seats, speeds = self._speeds
+        return speeds[bisect_right(fewest_seats, seats or 0) - 1]
 
     def rows(self) -> list[tuple[str, str, str, Estimate]]:
         """Returns each estimate with its name, its label and its unit, for tables and metrics."""
@@ -105,6 +107,6 @@ class Estimates:
         ]
 
     @cached_property
-    def _speeds(self) -> list[tuple[int, float]]:
-        """Returns each class's fewest seats and its factor on the stated rate, the largest aircraft first."""
-        return [(size.min_seats, size.rate.value / size.rate.stated) for size in reversed(self.rates)]
+    def _speeds(self) -> tuple[list[int], list[float]]:
+        """Returns the classes' fewest seats, and their factors on the stated rate."""
+        return [it.min_seats for it in self.rates], [it.rate.value / it.rate.stated for it in self.rates]

@@ -13,6 +13,8 @@ from airport.terms import Terms
 from dispatcher.arrays import Flags, Floats
 from dispatcher.stays import Stay
 
+_COLUMNS = {"storage_out": 1, "belt": 2, "loaded": 3, "left": 4, "storage_in": 5}  # after the sorter
+
 
 class Scan(Protocol):
     """A row of the scans table, or the event that tells of it."""
@@ -48,14 +50,15 @@ def trace_of(
     bags: Iterable[tuple[Time | None, Iterable[Scan], Time | None]],
 ) -> Trace:
     """Returns the trace of bags that are each given by its sorter scan, its later scans and its loading."""
-    rows = []
+    cells: list[float] = []
     for sorted_at, scans, loaded in bags:
-        first: dict[str, float] = {scan.point: scan.time for scan in scans if scan.time <= stay.until}
-        ended = loaded or first.get("loaded", nan)
-        rows.append(
-            (sorted_at or nan, first.get("storage_out", nan), first.get("belt", nan), ended, "left" in first)
-        )
-    table = np.array(rows, np.float64).reshape(-1, 5)
+        row = [sorted_at or nan, nan, nan, nan, 0.0, nan]
+        for scan in scans:
+            if scan.time <= stay.until:
+                row[_COLUMNS[scan.point]] = scan.time
+        row[3] = loaded or row[3]
+        cells += row
+    table = np.array(cells, np.float64).reshape(-1, 6)[:, :5]
     table[table > stay.until] = nan
     table[:, 1:4][table[:, 1:4] < stay.since] = nan  # as of a bag that another part has taken
     sorted_, retrieved, on_belt, loadings, left = table[np.argsort(table[:, 0], kind="stable")].T.copy()

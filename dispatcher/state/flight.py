@@ -199,7 +199,7 @@ class FlightState(JobState):
             inbound = (scan.inbound if scan else "") or (notice.inbound if notice else "")
             seen = scan.time if scan else self.scans[tag][0].time if tag in self.scans else loaded
             due = notice.time + CHECK_IN_TRANSIT if notice and not inbound else None
-            bag = tuple.__new__(TaggedBag, (inbound, seen, due, scan is not None, loaded))
+            bag = TaggedBag(inbound, seen, due, scan is not None, loaded)
         if not self.named_parts:
             self.bags.put(tag, bag)
             return

@@ -13,12 +13,11 @@ from airport.clock import Time, local, midnight
 from airport.day import Bag
 from airport.flight_numbers import unpadded
 from airport.flights import FlightKey
-from dispatcher.state.coverage import by_hall_evidence, by_own_evidence
 from dispatcher.state.flight import CHECK_IN_TRANSIT, FlightState
 from dispatcher.state.fold import HallState
 from dispatcher.state.inferred_loading import InferredLoading
 from dispatcher.state.job import JobState
-from dispatcher.state.ledger import Ledger, ledger_of
+from dispatcher.state.ledger import Ledgers
 from dispatcher.state.missed_scans import presumed_loaded, scanned_as_left
 from dispatcher.state.stalls import stalls
 from dispatcher.state.stock import Stock, stock_of
@@ -27,7 +26,7 @@ from dispatcher.state.stock import Stock, stock_of
 class JobCount(NamedTuple):
     """Where the bags are that came in time for a job: now, or at its close."""
 
-    ledger: Ledger
+    arrived: list[Time]  # when each reached the sorter, in order
     stock: Stock
     loaded: int = 0  # by scans, or inferred from what the hall has reported
     unconfirmed: int = 0  # loaded if the hall has obeyed orders of which it has said nothing
@@ -71,9 +70,8 @@ class Inventory:
 
     def __init__(self, state: HallState) -> None:
         self._state, self._airport, self._travel = state, state.airport, state.estimates.travel
-        self.downtimes = state.overrides.downtimes()
+        self.downtimes, self.ledgers = state.overrides.downtimes(), Ledgers(state)
         self._counts: dict[FlightKey, JobCount] = {}
-        self._ledgers: dict[FlightKey, Ledger] = {}
         for flight in state.flights.values():
             if flight.contested:
                 flight.give_up(frozenset(tag for tag in flight.contested if _has_moved(tag, flight, state)))
@@ -87,7 +85,7 @@ class Inventory:
     def stored(self, job: JobState) -> int:
         """Counts the unloaded bags of a job that is not at a carousel, or of a flight with no schedule."""
         bags, is_scheduled = job.bags, job.key in self._state.jobs
-        if not (job.orders or job.reports) and self.is_scanned(job):
+        if not (job.orders or job.reports) and self.ledgers.is_scanned(job):
             return len(bags.waiting)
         if is_scheduled:
             return self.count(job).in_hall
@@ -108,7 +106,7 @@ class Inventory:
         for job in state.jobs.values():
             if job.closes_at >= today:
                 count, is_over = self.count(job), job.closes_at <= state.now
-                arrived += len(count.ledger.arrived) + count.late
+                arrived += len(count.arrived) + count.late
                 if job.cancelled is None:
                     loaded, unconfirmed = loaded + count.loaded, unconfirmed + count.unconfirmed
                     left += count.in_hall if is_over else 0
@@ -123,8 +121,9 @@ class Inventory:
         """Lists the flight's bags whose tags are known, each at the time it was scanned or inferred."""
         bags = []
         for job in flight.jobs:
-            is_scanned = self.is_scanned(job)
-            for tag, (inbound, time, *_) in job.bags.by_tag.items():
+            is_scanned = self.ledgers.is_scanned(job)
+            for tag, bag in job.bags.by_tag.items():
+                inbound, time = bag.inbound, bag.seen
                 notice, scan = flight.announced.get(tag), flight.sorted.get(tag)
                 if notice and not is_scanned:
                     expected = self._first_bags.get((flight.key.date, unpadded(inbound)))
@@ -135,29 +134,18 @@ class Inventory:
                     bags.append(Bag(time, tag, flight.key.flight, inbound, segregation))
         return bags
 
-    def is_scanned(self, job: JobState) -> bool:
-        """Says whether the sorter's scans tell of the job's bags."""
-        own = by_own_evidence(job.bags, self._state.now)
-        return self.hall_scans if own is None else own
-
-    @cached_property
-    def hall_scans(self) -> bool:
-        """Says whether most bags are scanned as they come at present, by the sorter or by the store."""
-        tallies = [job.bags for job in self._state.jobs.values()]
-        return "storage_in" in self._state.scan_points or by_hall_evidence(tallies, self._state.now)
-
     def _count(self, job: JobState) -> JobCount:
         """Counts a job's bags from scratch."""
-        ledger, late, bags = self._ledger(job), 0, job.bags
-        inferred_sorting = len(ledger.arrived) > len(bags.arrived)
+        arrived, late, bags = self.ledgers.arrived(job), 0, job.bags
+        inferred_sorting = len(arrived) > len(bags.arrived)
         if job.ends_at <= self._state.now:
-            in_time = max(bisect_left(ledger.arrived, job.ends_at - self._travel.transit), len(bags.loadings))
-            late, ledger = len(ledger.arrived[in_time:]), Ledger(ledger.arrived[:in_time], [])
-        loadings = self._loadings(job, len(ledger.arrived))
-        stock, done = self._stock(job, ledger.arrived, loadings), min(len(ledger.arrived), len(loadings))
+            in_time = max(bisect_left(arrived, job.ends_at - self._travel.transit), len(bags.loadings))
+            late, arrived = len(arrived[in_time:]), arrived[:in_time]
+        loadings = self._loadings(job, len(arrived))
+        stock, done = self._stock(job, arrived, loadings), min(len(arrived), len(loadings))
         if done and not bags.loadings and not self._inferred.rests_on_reports(job):
-            return JobCount(ledger, stock, 0, done, late, inferred_sorting)
-        return JobCount(ledger, stock, done, 0, late, inferred_sorting, bool(done and not bags.loadings))
+            return JobCount(arrived, stock, 0, done, late, inferred_sorting)
+        return JobCount(arrived, stock, done, 0, late, inferred_sorting, bool(done and not bags.loadings))
 
     def _loadings(self, job: JobState, in_time: int) -> list[Time]:
         """Returns when the job's bags were loaded, by its scans as far as it has any."""
@@ -172,13 +160,6 @@ class Inventory:
         if inferred and now == job.ends_at and (left := scanned_as_left(job, flight, self._travel)):
             return (inferred + [now] * in_time)[: max(0, in_time - left)]
         return inferred
-
-    def _ledger(self, job: JobState) -> Ledger:
-        """Returns the job's ledger, with its late bags."""
-        if (ledger := self._ledgers.get(job.key)) is None:
-            flight = self._state.flights[job.flight_key]
-            ledger = self._ledgers[job.key] = ledger_of(job, flight, self._state, self.is_scanned(job))
-        return ledger
 
     def _stock(self, job: JobState, arrived: Sequence[Time], loadings: Sequence[Time]) -> Stock:
         """Returns where the job's unloaded bags are. The store's scans count over its release rate."""
@@ -195,12 +176,12 @@ class Inventory:
     @cached_property
     def _inferred(self) -> InferredLoading:
         """Returns the inference for jobs without loading scans."""
-        return InferredLoading(self._state, lambda job: self._ledger(job).arrived)
+        return InferredLoading(self._state, self.ledgers.arrived)
 
     @cached_property
     def _stalled(self) -> dict[FlightKey, Time]:
         """Looks for stalls among the jobs whose loading is scanned."""
-        return stalls(self._state, self._inferred.is_scanned, lambda job: self._ledger(job).arrived)
+        return stalls(self._state, self._inferred.is_scanned, self.ledgers.arrived)
 
     @cached_property
     def _misses_scans(self) -> bool:

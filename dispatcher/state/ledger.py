@@ -4,11 +4,15 @@ from bisect import bisect_right
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from datetime import date
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import NamedTuple
+
+from msgspec.structs import astuple
 
 from airport.clock import HOUR, MINUTE, Time
 from airport.flight_numbers import FLIGHT_NUMBER, unpadded
+from airport.flights import FlightKey
+from dispatcher.state.coverage import by_hall_evidence, by_own_evidence
 from dispatcher.state.flight import FlightState
 from dispatcher.state.fold import HallState
 from dispatcher.state.job import JobState
@@ -38,6 +42,35 @@ class Ledger(NamedTuple):
     coming: list[Batch]
 
 
+class Ledgers:
+    """The ledgers of one state at one moment, each drawn up when it is first needed."""
+
+    def __init__(self, state: HallState) -> None:
+        self._state, self._drawn_up = state, dict[FlightKey, Ledger]()
+
+    def of(self, job: JobState) -> Ledger:
+        """Returns the job's ledger, with its late bags."""
+        if (ledger := self._drawn_up.get(job.key)) is None:
+            flight = self._state.flights[job.flight_key]
+            ledger = self._drawn_up[job.key] = ledger_of(job, flight, self._state, self.is_scanned(job))
+        return ledger
+
+    def arrived(self, job: JobState) -> list[Time]:
+        """Returns when the job's bags reached the sorter. Scans tell that with no ledger."""
+        return job.bags.arrived if self.is_scanned(job) else self.of(job).arrived
+
+    def is_scanned(self, job: JobState) -> bool:
+        """Says whether the sorter's scans tell of the job's bags."""
+        own = by_own_evidence(job.bags, self._state.now)
+        return self.hall_scans if own is None else own
+
+    @cached_property
+    def hall_scans(self) -> bool:
+        """Says whether most bags are scanned as they come at present, by the sorter or by the store."""
+        tallies = [job.bags for job in self._state.jobs.values()]
+        return "storage_in" in self._state.scan_points or by_hall_evidence(tallies, self._state.now)
+
+
 def ledger_of(job: JobState, flight: FlightState, state: HallState, scanned: bool) -> Ledger:
     """Draws up the ledger of a flight's job. Unless the sorter has `scanned` its bags, it infers them."""
     bags, transfers = job.bags, _transfers_of(job, flight, state)
@@ -46,7 +79,7 @@ def ledger_of(job: JobState, flight: FlightState, state: HallState, scanned: boo
     overdue, here = state.now - GIVE_UP_AFTER, _added_up(bags.seen_transfers, state)
     awaited = {name: rest for name, count in transfers.items() if (rest := count - here.get(name, 0)) > 0}
     batches = [it for it in _batches(awaited, job, state) if not it.foresight or it.last > overdue]
-    return Ledger(bags.arrived.copy(), _check_ins(bags.awaited, overdue) + batches)
+    return Ledger(bags.arrived, _check_ins(bags.awaited, overdue) + batches)
 
 
 def _transfers_of(job: JobState, flight: FlightState, state: HallState) -> dict[str, int]:
@@ -65,7 +98,7 @@ def _transfers_of(job: JobState, flight: FlightState, state: HallState) -> dict[
 def _as_expected(bags: Tally, transfers: dict[str, int], job: JobState, state: HallState) -> Ledger:
     """Takes each bag to come when it is expected, unless it is seen sooner."""
     now, arrived, sightings = state.now, list[Time](), defaultdict[str, list[Time]](list)
-    for inbound, seen, due, _, _ in bags.by_tag.values():
+    for inbound, seen, due, _, _ in map(astuple, bags.by_tag.values()):
         if due and (seen or due <= now):
             arrived.append(min(due, seen or due))
         elif seen:

@@ -1,7 +1,6 @@
 """Notices a job that is not being loaded: its bags are on the belt, it has handlers, and no scan comes."""
 
 import math
-from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 
 from airport.clock import HOUR, MINUTE, Time
@@ -22,15 +21,21 @@ def stalls(
     state: HallState, is_scanned: Callable[[JobState], bool], arrived: Callable[[JobState], Sequence[Time]]
 ) -> dict[FlightKey, Time]:
     """Returns since when each job has stalled, among those whose loading is scanned."""
-    hands, found, by_carousel = Hands.so_far(state, state.now), {}, defaultdict[str, list[JobState]](list)
-    for job in state.jobs.values():
-        if job.ends_at > state.now - HOUR and (stays := state.stays(job)):
-            by_carousel[stays[-1].carousel].append(job)
-    for jobs in by_carousel.values():
-        for job in jobs:
-            stay = state.stays(job)[-1]
-            is_watched = state.now < stay.until and job.cancelled is None and is_scanned(job)
-            if is_watched and (since := _stalled_since(job, arrived(job), stay, jobs, hands, state)):
+    now, quiet_from = state.now, state.now - state.airport.loading.period
+    recent = [job for job in state.jobs.values() if job.ends_at > now - HOUR and (job.orders or job.reports)]
+    hands, found = Hands.so_far(state, now), {}
+    for job in recent:
+        if job.bags.last_loaded[0] > quiet_from or len(job.bags.waiting) < FEWEST_BAGS:
+            continue
+        if (
+            (stays := state.stays(job))
+            and now < stays[-1].until
+            and job.cancelled is None
+            and is_scanned(job)
+        ):
+            stay = stays[-1]
+            beside = (it for it in recent if (own := state.stays(it)) and own[-1].carousel == stay.carousel)
+            if since := _stalled_since(job, arrived(job), stay, beside, hands, state):
                 found[job.key] = since
     return found
 

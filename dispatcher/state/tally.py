@@ -2,12 +2,14 @@
 
 from bisect import bisect_left, insort
 from dataclasses import dataclass, field
-from typing import NamedTuple
+
+from msgspec import Struct
+from msgspec.structs import astuple
 
 from airport.clock import Time
 
 
-class TaggedBag(NamedTuple):
+class TaggedBag(Struct, frozen=True, gc=False):
     """What all the messages about one tag add up to."""
 
     inbound: str = ""  # none: from check-in
@@ -38,8 +40,8 @@ class Tally:
 
     def put(self, tag: str, bag: TaggedBag | None) -> None:
         """Counts the bag in place of what was counted for its tag. With None, the tag counts no more."""
-        had_inbound, was_seen, was_due, was_at_sorter, was_loaded = self.by_tag.pop(tag, _NO_BAG)
-        inbound, seen, due, at_sorter, loaded = bag or _NO_BAG
+        had_inbound, was_seen, was_due, was_at_sorter, was_loaded = astuple(self.by_tag.pop(tag, _NO_BAG))
+        inbound, seen, due, at_sorter, loaded = astuple(bag or _NO_BAG)
         if bag:
             self.by_tag[tag] = bag
         if seen != was_seen:

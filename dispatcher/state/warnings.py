@@ -162,17 +162,15 @@ def _of_the_loading(flight: JobState, state: HallState, inventory: Inventory) ->
             yield HallWarning("inferred_loading", text, count.loaded, key, state.stays(flight)[-1].carousel)
     if (
         BagSorted in state.heard
-        and not inventory.is_scanned(flight)
-        and (inventory.hall_scans or flight.bags.sorter_scans > 2)
+        and not inventory.ledgers.is_scanned(flight)
+        and (inventory.ledgers.hall_scans or flight.bags.sorter_scans > 2)
     ):
         count = inventory.count(flight)
         if count.inferred_sorting:
             text = (
                 f"The bags of {key.flight} have no sorter scans, and are only inferred. Check the scanners."
             )
-            yield HallWarning(
-                "inferred_sorting", text, len(count.ledger.arrived) - flight.bags.sorter_scans, key
-            )
+            yield HallWarning("inferred_sorting", text, len(count.arrived) - flight.bags.sorter_scans, key)
 
 
 def _of_the_orders(job: JobState, state: HallState, inventory: Inventory) -> Iterator[HallWarning]:

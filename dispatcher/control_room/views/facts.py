@@ -258,7 +258,7 @@ def _of_job(job: JobState, state: HallState, inventory: Inventory, stalled: Time
             default=None,
         ),
         stalled=stalled,
-        arrivals=list(count.ledger.arrived),
+        arrivals=list(count.arrived),
         loadings=list(job.bags.loadings),
         stored=count.stored,
         on_belt=count.on_belt,

@@ -44,6 +44,8 @@ def generate_columns(
     """
     relaxation, bound = master.relax(budget), -math.inf
     while relaxation is not None:
+        if close_enough(relaxation.objective, bound):  # by the bound of an earlier round
+            return Generated(relaxation, bound, converged=True)
         columns: list[Column[Choice]] = []
         for pricer in pricers:
             if budget.exhausted:

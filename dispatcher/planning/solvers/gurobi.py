@@ -88,8 +88,8 @@ class GurobiProgram:
                 raise SolverError(f"Gurobi ended with status {model.Status}")
             return Solution(
                 model.ObjVal,
-                np.array(model.getAttr("X", self._columns)),
-                np.array(model.getAttr("Pi", self._rows)),
+                np.array(model.getAttr("X")),
+                np.array(model.getAttr("Pi")),
             )
 
     def solve(self, start: Floats | None, gap: float, nodes: int, seconds: float) -> Floats | None:

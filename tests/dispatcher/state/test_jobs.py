@@ -57,7 +57,7 @@ def test_a_bag_goes_to_the_part_of_its_segregation_whichever_message_names_it():
 def test_transfers_that_are_only_counted_are_awaited_by_their_part_and_only_once():
     notice = said(events.TransferAnnounced, "6:00", flight="LX1", inbound="IN1", bags=5)
     state = state_of(notice, sorted_("a", "T", inbound="IN1"), sorted_("b", "F", inbound="IN1"), sorted_("c"))
-    ledgers = [Inventory(state).count(job).ledger for job in state.flights[key("LX1")].jobs]
+    ledgers = [Inventory(state).ledgers.of(job) for job in state.flights[key("LX1")].jobs]
     assert [len(it.arrived) + sum(batch.bags for batch in it.coming) for it in ledgers] == [1, 1, 4]
 
 
