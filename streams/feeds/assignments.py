@@ -51,6 +51,7 @@ def as_aidx(order: Order | FlightClosed, airport: str, timetable: FlightIndex) -
 
 
 def _add_carousel(data: Element, order: Order | FlightClosed) -> None:
+    """Adds the make-up belt or its withdrawal, after the status of a cancelled flight."""
     if isinstance(order, FlightClosed) and order.cancelled:
         _add(data, "OperationalStatus", CANCELLED, CodeContext=STATUS_CODES, RepeatIndex="1")
     resources = SubElement(data, "AirportResources", Usage="Planned")
@@ -62,6 +63,7 @@ def _add_carousel(data: Element, order: Order | FlightClosed) -> None:
 
 
 def _add_times(data: Element, order: Order | FlightClosed, scheduled: Time, departure: Time | None) -> None:
+    """Adds the off-block times, and the moment from which the order holds."""
     times = [("OFB", "SCT", scheduled)]
     if departure and departure != scheduled:
         times.append(("OFB", "EST", departure))
@@ -72,8 +74,10 @@ def _add_times(data: Element, order: Order | FlightClosed, scheduled: Time, depa
 
 
 def _add(parent: Element, tag: str, text: str, **attributes: str) -> None:
+    """Adds an element with this text."""
     SubElement(parent, tag, attributes).text = text
 
 
 def _stamp(moment: Time) -> str:
+    """Returns a moment in UTC, as AIDX spells it."""
     return f"{datetime.fromtimestamp(moment, UTC):%Y-%m-%dT%H:%M:%SZ}"

@@ -57,6 +57,8 @@ def run(
 
 
 def _patiently(stopping: threading.Event, action: Callable[[], Result]) -> Result:
+    """Repeats the action while the log is unavailable, until the bridge is to stop."""
+
     def tell(state: tenacity.RetryCallState) -> None:
         if state.attempt_number == 1 and state.outcome:
             log.warning("%s; trying again until it is back", state.outcome.exception())
@@ -72,6 +74,7 @@ def _patiently(stopping: threading.Event, action: Callable[[], Result]) -> Resul
 
 @contextmanager
 def _stop_signals() -> Iterator[threading.Event]:
+    """Lends an event that SIGTERM and Ctrl-C set, in place of their usual effect."""
     stopping = threading.Event()
     before = {
         each: signal.signal(each, lambda *_: stopping.set()) for each in (signal.SIGTERM, signal.SIGINT)

@@ -11,7 +11,14 @@ from streams.feeds.bag_news import BagNews
 from streams.feeds.departure_news import DepartureFact, DepartureNews
 from streams.feeds.flight_index import FlightIndex, LegIdentified, is_called
 from streams.feeds.leg_history import LegHistory, identity
-from streams.feeds.parsers.aidx import FlightLeg, Sent, contents_of, is_general_aviation, parse_leg
+from streams.feeds.parsers.aidx import (
+    KNOWN_STATUSES,
+    FlightLeg,
+    Sent,
+    contents_of,
+    is_general_aviation,
+    parse_leg,
+)
 from streams.feeds.parsers.baggage import parse_baggage
 from streams.feeds.parsers.fields import CLOCK_SKEW
 from streams.feeds.parsers.movement import parse_movement
@@ -40,6 +47,7 @@ class Decoder:
         self._arrivals = ArrivalNews(site)
         self._legs = defaultdict[tuple[date, str, str, str], LegHistory](LegHistory)
         self._terminals = set[str]()  # from which departures have been taken
+        self._statuses = set(KNOWN_STATUSES)  # and those that have been pointed out
         self._heard: dict[FlightKey, Time] = {}  # when each flight was last spoken of
         self._today: tuple[Time, date] = -1, date.min
 
@@ -121,6 +129,9 @@ class Decoder:
             try:
                 leg = parse_leg(element, received + self._leeway)
                 remarks.append(self._heed(self._leg(leg, sent, received), line, f"AIDX for {leg.number}"))
+                for code in sorted(leg.statuses - self._statuses) if leg.origin == self.airport else ():
+                    self._statuses.add(code)
+                    self.tally.remark(Remark.UNKNOWN_STATUS, line, f"AIDX for {leg.number}, {code}")
                 fault = self._fault(leg)
             except Unreadable as error:
                 fault = error.cause

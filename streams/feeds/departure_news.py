@@ -12,7 +12,16 @@ from airport.flight_rules import TERM_KEYS
 from airport.flights import FlightKey
 from streams.feeds.flight_index import FlightIndex, LegIdentified, is_called
 from streams.feeds.flight_status import StatusNews, rank
-from streams.feeds.parsers.aidx import ACTUAL, ESTIMATED, MAX_CODE_SHARES, SCHEDULED, TARGET, FlightLeg
+from streams.feeds.parsers.aidx import (
+    ACTUAL,
+    CANCELLATIONS,
+    ESTIMATED,
+    MAX_CODE_SHARES,
+    SCHEDULED,
+    TARGET,
+    UNCONFIRMED_CANCELLATION,
+    FlightLeg,
+)
 from streams.feeds.parsers.fields import EARLIEST_DEPARTURE, utc_midnight
 from streams.feeds.parsers.movement import Movement, TimeOfDay
 from streams.feeds.parsers.raw import Unreadable
@@ -143,8 +152,9 @@ class DepartureNews:
         self._reschedule(key, leg, received)
         self._allocate(key, leg, received)
         if leg.cancelled:
+            is_sure = status.cancelled or CANCELLATIONS & leg.statuses != {UNCONFIRMED_CANCELLATION}
             self._cancel(key, received)
-            return None
+            return None if is_sure else Remark.UNCONFIRMED_CANCELLATION
         remark = self._off_block(key, leg, received)
         if status.cancelled:
             return Remark.STILL_CANCELLED

@@ -37,6 +37,7 @@ class FlightStatus:
         return self._changed - len(self.news) > received
 
     def _start(self) -> None:
+        """Goes back to knowing nothing of the flight."""
         self.schedule: FlightScheduled | None = None
         self.departure: Time | None = None
         self.cancelled = False
@@ -44,6 +45,7 @@ class FlightStatus:
         self._changed: Time = 0
 
     def _apply(self, news: StatusNews) -> None:
+        """Folds in news that is the latest so far."""
         self.latest = news
         if isinstance(news, FlightScheduled):
             before, self.schedule = self.schedule, news

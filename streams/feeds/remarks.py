@@ -34,6 +34,8 @@ class Remark(Enum):
     NO_ESTIMATE = "it is delayed with no new time of departure, so the old one stands", True
     RETURN_ASSUMED = "it has returned with no new time of departure, so one is assumed", True
     STILL_CANCELLED = "it stays cancelled, as only the status SQ reinstates it", True
+    UNCONFIRMED_CANCELLATION = "its status SO is taken as a cancellation: reinstate it if it does fly", True
+    UNKNOWN_STATUS = "this status is not known and changes nothing: ask the sender if it should", True
     DELETED = "its leg is to be deleted, which is not read as a cancellation", True
     INBOUND_CANCELLED = "the inbound is cancelled, and its bags count until they are deleted", True
     INBOUND_DIVERTED = "the inbound is diverted, and no new time of arrival here is known", True

@@ -23,9 +23,12 @@ MAX_STAMP_LENGTH = 64
 ALL_CABINS = "7"
 MAX_NAME_LENGTH = 20  # of a stand, a terminal or a belt
 CANCELLED, REINSTATED = "DX", "SQ"
-CANCELLATIONS = frozenset({CANCELLED, "SO", "NOP"})
+UNCONFIRMED_CANCELLATION = "SO"  # in no code list that could be opened, so the control room is told
+CANCELLATIONS = frozenset({CANCELLED, UNCONFIRMED_CANCELLATION, "NOP"})
 RETURNS = frozenset({"GRT", "RST", "RR", "RFA", "FR"})  # to the stand, from the ground or from the air
 DIVERSIONS = frozenset({"DV", "DIV"})
+_PROGRESS = "SCH INI SEQ BST RDT DIR DIC OFB TKO FIR FIN LAN ONB OP RT 7DO 7IN"  # which change nothing here
+KNOWN_STATUSES = frozenset({REINSTATED, *CANCELLATIONS, *RETURNS, *DIVERSIONS, *_PROGRESS.split()})
 SCHEDULED, ESTIMATED, TARGET, ACTUAL = "SCT", "EST", "TAR", "ACT"
 
 _OTHER_KINDS = {
@@ -83,6 +86,7 @@ class FlightLeg(NamedTuple):
     is_replaced: bool  # by a later attempt
     is_deleted: bool
     cancelled: bool | None  # False reinstates
+    statuses: frozenset[str]  # those that are spelt like a code
     has_returned: bool
     off_block: dict[str, Time | None]  # by type
     arrival: dict[ArrivalKind, Time | None]
@@ -156,6 +160,7 @@ def parse_leg(leg: Element, latest: Time) -> FlightLeg:
         is_replaced=repeat is not None and repeat.get("CurrentInd", "").strip().lower() in ("false", "0"),
         is_deleted=_text(leg, "SpecialAction") == "DELETE",
         cancelled=verdicts[-1] if verdicts else None,
+        statuses=frozenset(code for code in statuses if code.isalnum() and len(code) <= 3),
         has_returned=not RETURNS.isdisjoint(statuses),
         off_block={kind: time for (qualifier, kind), time in times.items() if qualifier == "OFB"},
         arrival={evidence: times[code] for code, evidence in _ARRIVAL_TIMES.items() if code in times},

@@ -22,9 +22,11 @@ class _Tree(ContentHandler):
         self._lines_before, self._depth, self._place = first_line - 1, 0, Locator()
 
     def setDocumentLocator(self, locator: Locator) -> None:
+        """Keeps what tells the parser's line."""
         self._place = locator
 
     def startElement(self, name: str, attrs: AttributesImpl) -> None:
+        """Opens an element, unless that passes a limit."""
         line = self._lines_before + (self._place.getLineNumber() or 1)
         self._depth += 1
         if self._depth > MAX_DEPTH:
@@ -34,10 +36,12 @@ class _Tree(ContentHandler):
         self.lines[self.builder.start(name.rpartition(":")[2], dict(attrs.items()))] = line
 
     def endElement(self, name: str) -> None:
+        """Closes an element."""
         self._depth -= 1
         self.builder.end(name.rpartition(":")[2])
 
     def characters(self, content: str) -> None:
+        """Adds text to the open element."""
         self.builder.data(content)
 
 

@@ -46,10 +46,12 @@ class Lines:
         return self._take() if ending.search("".join(self._open[-200:])[-200:]) else ""
 
     def _take(self) -> str:
+        """Returns the open line, and begins a new one."""
         line, self._open, self._open_length = "".join(self._open), [], 0
         return line
 
     def _text(self, chunk: bytes, last: bool) -> str:
+        """Returns a chunk's text, in which a line end that spans two chunks counts once."""
         if self._decoder is None:
             chunk = self._start = self._start + chunk
             if len(chunk) < SNIFFED_BYTES and not last:

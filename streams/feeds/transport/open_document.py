@@ -40,6 +40,7 @@ class OpenDocument:
         return Xml(self.line, "\n".join(self._lines).lstrip())
 
     def _find_root(self, text: str, start: int) -> None:
+        """Notes the first tag outside a comment, whose end tag ends the document."""
         for mark in _PROLOGUE.finditer(text, start):
             if not mark[1]:
                 self._in_comment = mark[0] == "<!--"

@@ -87,6 +87,7 @@ class Splitter:
         return found
 
     def _take(self, number: int, line: str) -> None:
+        """Takes in a line, in which a frame mark ends the open message."""
         if line.isprintable():
             self._take_text(number, line)
             return
@@ -97,6 +98,7 @@ class Splitter:
                 self._take_text(number, piece)
 
     def _take_text(self, number: int, text: str) -> None:
+        """Takes in a line without frame marks, as XML, a heading or Type B."""
         if self._xml is not None or ("<" in text and self._starts_xml(text)):
             text = self._take_xml(number, text)
             if not text:
@@ -118,7 +120,7 @@ class Splitter:
             self._take_inside(self._message, number, line)
 
     def _take_heading(self, number: int, line: str) -> None:
-        """SITATEX gives the kind under =SMI, and the text may or may not repeat it."""
+        """Takes in a line of SITATEX, which gives the kind under =SMI. The text may repeat that."""
         if line in _KINDS:
             self._announced = OtherKind(number, _KINDS[line])
         elif line in ("", "COR", "PDM"):
@@ -132,6 +134,7 @@ class Splitter:
             self._take_outside(number, line)
 
     def _take_inside(self, message: TypeB, number: int, line: str) -> None:
+        """Adds a line to the open message, or ends that."""
         # Free text in a baggage message may look like a kind, and its end mark is yet to come.
         is_kind = line in _KINDS and (
             message.kind in MOVEMENT_KINDS or _KINDS[line] not in UNREAD_KINDS or line[0] == "B"
@@ -151,6 +154,7 @@ class Splitter:
                 self._skip(FeedProblem(message.line, _too_long(message.kind, MAX_TYPE_B_LENGTH)))
 
     def _take_outside(self, number: int, line: str) -> None:
+        """Takes in a line between messages: a kind, an envelope, or text to report once."""
         after_gap, self._after_gap = self._after_gap, not line or line.startswith("END")
         if line in _KINDS:
             self._begin(_KINDS[line], number)
@@ -164,6 +168,7 @@ class Splitter:
             self._skip(OtherKind(number))
 
     def _begin(self, kind: str, number: int) -> None:
+        """Opens a message, or skips one of a kind that is not read."""
         if kind in UNREAD_KINDS:
             self._skip(OtherKind(number, kind))
         else:
@@ -171,6 +176,7 @@ class Splitter:
             self._length = self._filled = 0
 
     def _starts_xml(self, text: str) -> bool:
+        """Says whether the line begins a document."""
         return bool(XML_START.match(text)) or (
             self._message is None and not self._skipping and text.lstrip().startswith("<")
         )
@@ -196,10 +202,11 @@ class Splitter:
         return text[start:]
 
     def _could_end_movement(self) -> bool:
-        """It has its flight, and something about it."""
+        """Says whether a movement is open that has its flight, and something about it."""
         return self._message is not None and self._message.kind in MOVEMENT_KINDS and self._filled > 1
 
     def _break_off(self) -> None:
+        """Ends whatever is open, as a message or as a problem."""
         if self._xml is not None:  # if it is not whole, its parser will say what it lacks
             self._found.append(self._xml.message())
         elif (message := self._message) and message.kind in MOVEMENT_KINDS:
@@ -214,6 +221,7 @@ class Splitter:
         self._heading, self._announced = "", None
 
     def _skip(self, report: FeedProblem | OtherKind) -> None:
+        """Reports the open text once, and passes over the rest of it."""
         self._found.append(report)
         self._message, self._xml, self._skipping = None, None, True
 
@@ -224,6 +232,7 @@ def _ends(message: TypeB, mark: str) -> bool:
 
 
 def _too_long(kind: str, limit: int) -> str:
+    """Returns the cause for a message that is past its limit."""
     return f"{kind}: it is longer than the limit of {limit:,} characters"
 
 

@@ -42,6 +42,7 @@ class StreamFeed:
         """Does nothing, as the descriptor is the caller's."""
 
     def _read(self, descriptor: int) -> None:
+        """Queues each chunk, and then an empty one or the error that ended the stream."""
         try:
             while chunk := os.read(descriptor, CHUNK_BYTES):
                 self._chunks.put(chunk)

@@ -120,3 +120,11 @@ def test_any_history_ends_as_a_plain_record_of_the_last_word_does(seed):
         events += feed.send(message, at=iso(when("11:30Z") + step // 5, UTC))
         assert outcome(events) == ("cancelled" if cancelled else departure)
         feed = Feed(*events) if rng.random() < 0.2 else feed
+
+
+def test_a_status_that_no_source_confirms_is_pointed_out_once():
+    feed = Feed(scheduled("LH410", "11:00Z"))
+    feed.send(update("SCH", "ZZ", EST="12:00"), update("ZZ", EST="13:00"), update("DX"), update("SQ"))
+    assert [note.partition(": ")[0] for note in feed.notes] == ["AIDX for LH410, ZZ"]
+    feed.send(update("SO"), update("SO"))
+    assert sum("reinstate it if it does fly" in note for note in feed.notes) == 1

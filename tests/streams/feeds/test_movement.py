@@ -98,6 +98,7 @@ def test_the_month_is_the_nearest():
 
 
 DELAYS = ("DL41/0430", "DL 41/0430", "DL41 / 04:30", "DL41/93/0400/0030", "DL41/0030 EDL93/0400")
+DELAYS += ("DL41 0430", "DL41/430")
 
 
 @pytest.mark.parametrize(
