@@ -197,6 +197,7 @@ def _receipt(by: str, path: Path, data: bytes) -> str:
 
 
 def _digest(name: str, data: bytes = b"") -> str:
+    """Returns a short digest of a name and any bytes."""
     return hashlib.sha256(os.fsencode(f"{name}\0") + data).hexdigest()[:24]
 
 

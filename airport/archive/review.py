@@ -76,6 +76,7 @@ def _roster_for(day: Day, job: Terms) -> Roster:
 
 
 def _of_bags(day: Day) -> Iterator[str]:
+    """Yields what is odd about the bags and the notices of transfers."""
     announced = {(row.inbound, row.flight): row.bags for row in day.transfers}
     arrived = Counter((bag.inbound, bag.flight) for bag in day.bags)
     differing = [
@@ -101,5 +102,6 @@ def _of_bags(day: Day) -> Iterator[str]:
 
 
 def _some(names: list[str], what: str) -> Iterator[str]:
+    """Yields one sentence with the first few names, if there are any."""
     if names:
         yield f"{what} ({len(names):,}): {', '.join(names[:EXAMPLES])}{', …' if names[EXAMPLES:] else ''}"

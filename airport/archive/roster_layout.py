@@ -7,12 +7,13 @@ from airport.errors import InputError
 from airport.tables import fields
 from airport.tables.cells import is_blank, quoted
 from airport.tables.fields import CAROUSEL, COMPANY, DATE, END, PERSON, START, Clue, anything, mostly, words
+from airport.tables.headings import with_own_headings
 from airport.tables.mapping import Layout, MappedFile, NeedsMapping
 from airport.tables.moments import SPAN, clock_of, filled_down, numbers_as_clocks
 from airport.tables.reader import Table, TableFile
 from airport.tables.text_file import MAX_LINES
 
-_BREAK = r"break|pause|\brest\b|lunch|\bmeal|descanso|pausa|pauze"
+_BREAK = r"break|pause|\brest\b|lunch|\bmeal|descanso|pausa|pauze|^unpaid"
 _NUMBER = r"\bid\b|\bn[or]\b|num|badge|code"
 _OFF = re.compile(
     r"[-–—x./0]*|(?:day )?off|r?do|free|frei|rest|leave|annual leave|a/?l|holiday|vacation|sick|absent|urlaub"
@@ -24,10 +25,12 @@ _SHIFT = re.compile(
     rf"{SPAN.pattern}(?:\W*(?:{_BREAK})\W*(?:(\d{{1,3}}) ?(?:min\w*|'|(?=\W*$)))?\W*(?:{SPAN.pattern})?\)?)?",
     re.IGNORECASE,
 )
+_TURN = re.compile(r" ?\b(?:first|second|third|st|nd|rd|i+|split|shift|time|part|[ap]m|morning|evening)\b ?")
 _TIMES = ("start", "end", "break_start", "break_end", "break_from", "break_until")
 
 
 def _is_time(text: str) -> bool:
+    """Says whether the text could be a shift's start or end, also as a number of hours."""
     return bool(clock_of(text)) or fields.is_time(text) or fields.is_number(text)
 
 
@@ -37,6 +40,7 @@ def _is_away(status: str) -> bool:
 
 
 def _is_length(text: str) -> bool:
+    """Says whether the text could be a break's length."""
     return bool(re.fullmatch(r"\d{1,3}(?:[.,]\d+)?(?: ?min\w*)?|PT\d+M|0?[0-2]:\d\d(?::00)?", text))
 
 
@@ -50,7 +54,9 @@ _CLUES = (
     Clue("level", r"level|skill|qualif|stufe|niveau|grade", mostly(re.compile(r"1?\d(?:\.0)?").fullmatch)),
     Clue("end_date", END, _ARE_DATES, unless="time|zeit"),
     Clue("date", DATE, _ARE_DATES),
-    Clue("date", rf"{DATE}|weekday|wochentag", mostly(fields.is_day)),
+    Clue("date", rf"{DATE}|days|wochentag|\btage\b", mostly(fields.is_day), unless="off|rest|frei"),
+    # Days that can't be read must be refused, or all shifts would fall on one.
+    Clue("date", r"^(?:work |shift )?(?:days?|date|datum|weekday)$", lambda texts: len(set(texts)) > 1),
     Clue("status", r"statu|type|absen|remark|\bart\b|activity", lambda texts: any(map(_is_away, texts))),
     Clue("count", r"^(?:count|people|headcount|quantity|qty|anzahl|workers)$", mostly(fields.is_number)),
     Clue(
@@ -90,7 +96,7 @@ class RosterFile(MappedFile):
     """A roster in any layout. `spread` has the headings of a grid."""
 
     def __init__(self, file: TableFile, layout: RosterLayout, surer: Sequence[Clue] = ()) -> None:
-        file = file.with_own_headings(numbered=True)
+        file = with_own_headings(file, numbered=True)
         super().__init__(file, layout, (*surer, *_CLUES))
         self._codes = {code.casefold(): hours for code, hours in layout.codes.items()}
         for heading in fields.matches(file.sample, _CLUES[0], taken=self.columns.values())[:1]:
@@ -121,9 +127,7 @@ class RosterFile(MappedFile):
         sample, pairs = self.file.sample, dict[str, list[str]]()
         for heading in sample:
             day, _, word = heading.rpartition(" ")
-            if re.fullmatch(r"(?i)start|end|in|out|from|to|von|bis|beginn?|ende", word) and fields.is_day(
-                day
-            ):
+            if re.fullmatch(r"(?i)start|ende?|in|out|from|to|von|bis|beginn?", word) and fields.is_day(day):
                 pairs.setdefault(day, []).append(heading)
         if grid := [({"date": day}, headings) for day, headings in pairs.items() if len(headings) == 2]:
             return grid
@@ -161,20 +165,13 @@ class RosterFile(MappedFile):
         numbers_as_clocks([columns[field] for field in _TIMES])
         return Table(table.path, [number for number, _ in rows], columns, table.unread)
 
-    def dates(self, table: Table) -> Sequence[str]:
-        """Returns every cell that may show whether the day or the month comes first."""
-        return [
-            *(text for field in ("date", "end_date", "start") for text in table.columns[field]),
-        ]
-
     def _further_pairs(self) -> dict[str, str]:
-        """Returns the headings of a split shift's further times, which differ from the first by a number."""
+        """Returns the headings of a split shift's further times, which differ from the first by a word."""
 
         def like(field: str) -> list[str]:
-            stem = re.compile(r" ?\b(?:first|second|third|st|nd|rd|i+|split|shift|time)\b ?")
-            own = stem.sub("", words(self.columns[field]))
+            own = _TURN.sub("", words(self.columns[field]))
             spare = (heading for heading in self.file.sample if heading not in self.columns.values())
-            return [heading for heading in spare if stem.sub("", words(heading)) == own]
+            return [heading for heading in spare if _TURN.sub("", words(heading)) == own]
 
         return {
             f"{field}+{number}": heading
@@ -229,6 +226,8 @@ class RosterFile(MappedFile):
             raise InputError(self.file.path, f"{quoted(cell)} has times that make no shift or break", number)
         for turn, shift in enumerate(found):
             start, end, minutes, since, until = (part.strip() for part in shift.groups(""))
+            if re.fullmatch(r"\d\d? \d\d?", f"{start} {end}"):  # as text, these have lost no zeros
+                start, end = f"{start}:00", f"{end}:00"
             own = (_without_break(row) if turn else row) | {"start": start, "end": end}
             if minutes:
                 own |= {"break_minutes": minutes, "break_from": since, "break_until": until}
@@ -247,4 +246,5 @@ class RosterFile(MappedFile):
 
 
 def _without_break(row: dict[str, str]) -> dict[str, str]:
+    """Returns the row with its break's cells emptied."""
     return row | {field: "" for field in row if field.startswith("break_")}

@@ -16,7 +16,7 @@ from airport.tables import cells
 from airport.tables.cells import is_blank, quoted
 from airport.tables.columns import Columns
 from airport.tables.dates import read_clock
-from airport.tables.fields import Clue, is_moment, matches, mostly, words
+from airport.tables.fields import Clue, filled, is_moment, matches, mostly, words
 from airport.tables.moments import Moments, clock_of
 
 LONGEST_SHIFT = 2 * DAY
@@ -49,9 +49,13 @@ def read_roster(file: RosterFile, airport: Airport, days: Sequence[date]) -> Dut
     """Returns every shift. Where neither a row nor the title has a date, it holds on each of `days`."""
     table = Columns(file.shifts())
     columns, numbers = table.table.columns, table.table.row_numbers
-    moments = file.moments(airport.zone, "start", file.dates(table.table), days[0] if days else None)
+    dates = columns["date"] + columns["end_date"] + columns["start"]
+    moments = file.moments(airport.zone, "start", dates, days[0] if days else None)
+    with_eve = [day - timedelta(days=1) for day in days[:1]] + list(
+        days
+    )  # whose night shifts reach the first
     titled = moments.day_in(f"{file.file.path.name} {file.file.title}") if days[1:] else None
-    in_hours = bool(re.search(r"hour|\bhrs?\b|stunden", words(file.columns.get("break_minutes", ""))))
+    in_hours = _are_hours(words(file.columns.get("break_minutes", "")), columns["break_minutes"])
     has_24_hours = any(_shows_24_hours(text) for field in ("start", "end") for text in columns[field])
     longest = LONGEST_LIKELY_SHIFT + 2 * HOUR * has_24_hours
     duties, kept, unplaced = list[Duty](), dict[str, list[tuple[int, HandlerShift]]](), 0
@@ -64,8 +68,9 @@ def read_roster(file: RosterFile, airport: Airport, days: Sequence[date]) -> Dut
         row = {field: "" if is_blank(texts[index]) else texts[index] for field, texts in columns.items()}
         try:
             own: Sequence[date | None] = (
-                _read(row, "date", partial(moments.days, among=days)) if row["date"] else [titled]
+                _read(row, "date", partial(moments.days, among=with_eve)) if row["date"] else [titled]
             )
+            file.left_out.update(["as they are for other weekdays"] * (not own))
             for day in days if own == [None] and clock_of(row["start"]) else own:
                 shift = _shift(row, handler, minutes, day, moments, airport)
                 shift = shift._replace(company=company, level=level or 1)
@@ -162,6 +167,12 @@ def _shows_24_hours(text: str) -> bool:
     clock = clock_of(text)
     is_plain = clock is not None and timedelta(hours=1) <= clock[0] < timedelta(hours=13)
     return bool(text) and (not is_plain or "m" in text.lower())
+
+
+def _are_hours(heading: str, lengths: Sequence[str]) -> bool:
+    """Says whether the breaks' lengths are in hours: by their heading, or as none is over 2."""
+    are_small = all(re.fullmatch(r"[01](?:[.,]\d+)?|2", text) for text in filled(lengths))
+    return bool(re.search(r"hour|\bhrs?\b|stunden", heading)) or (are_small and "min" not in heading)
 
 
 def _minutes(text: str, in_hours: bool) -> int:

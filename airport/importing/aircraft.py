@@ -81,6 +81,7 @@ _NAMES = tuple(
     )
 )
 _FREIGHTER = re.compile(r"FREIGHT|CARGO|[0-9][ -]?(?:ER|LR|BC|BDS|S|P2)?F\b")
+_FREIGHTER_CODE = re.compile(r"(?:[37][0-9]|AB)[XY]|74[NUV]|73[KPU]|76V|(?:AB|AT|M1|D1)F")
 _SURFACE = re.compile(
     r"\b(?:BUS|TRN|TRS|THS|LMO|LCH|RFS|HOV|TGV|ICE[0-9]?|TRAIN|RAIL(?:WAY|JET)?|COACH|AUTOBUS|FERRY|LIMOUSINE"
     r"|SURFACE|ZUG|BAHN|TREN|TRENO|THALYS|EUROSTAR)\b"
@@ -109,7 +110,7 @@ def type_code(text: str) -> str | None:
 def is_freighter(text: str) -> bool:
     """Says whether the type is one that carries only cargo, such as B767-300F or 73Y."""
     name = text[:100].upper()
-    return type_code(text) is None and bool(_FREIGHTER.search(name) or re.fullmatch(r"[37][0-9][XY]", name))
+    return type_code(text) is None and bool(_FREIGHTER.search(name) or _FREIGHTER_CODE.fullmatch(name))
 
 
 @lru_cache(maxsize=4096)

@@ -4,11 +4,14 @@ import logging
 from contextlib import suppress
 from datetime import date, timedelta
 from itertools import pairwise
+from zoneinfo import ZoneInfo
 
 from airport.errors import InputError
 from airport.importing.departures import SMALL_HOURS
 from airport.tables.cells import quoted
 from airport.tables.dates import from_unix_time, read_stamp, with_year
+from airport.tables.fields import filled
+from airport.tables.moments import Moments, clock_of, filled_down
 from airport.tables.reader import Table
 
 log = logging.getLogger(__name__)
@@ -31,11 +34,27 @@ def add_years(table: Table, first: date) -> None:
     if first == date.min:
         raise InputError(table.path, f"the date {quoted(text)} has no year: give the first day with --from")
     table.columns["date"] = [str(dates.get(text, text)) for text in texts]
+    if "until" in table.columns:  # a period's last day is within a year after its first
+        middles = (dates.get(text, first) + timedelta(days=182) for text in texts)
+        ends = zip(table.columns["until"], middles, strict=True)
+        table.columns["until"] = [str(_with_year(end, middle) or end) for end, middle in ends]
     log.warning("%s: its dates have no year, so %s is taken as %s", table.path, quoted(text), day)
 
 
-def add_dates(table: Table, clocks: list[timedelta | None], first: date) -> None:
-    """Puts the times of day on the first day. A board that is in order of time may run on past midnight."""
+def fill_merged_dates(table: Table) -> None:
+    """Gives each row the date above it, if no date stands twice, as where a day's cells are merged."""
+    given = filled(texts := table.columns["date"])
+    if len(set(given)) == len(given) and "until" not in table.columns:
+        rows = zip(texts, filled_down(texts), table.columns["scheduled"], strict=True)
+        table.columns["date"] = [above if clock_of(time) else own for own, above, time in rows]
+        if table.columns["date"] != texts:
+            log.warning("%s: rows without a date are taken to have that of the row above", table.path)
+
+
+def add_dates(table: Table, clocks: list[timedelta | None], first: date, title: str) -> None:
+    """Puts the times of day on the first day, or else on the title's. They may run on past midnight."""
+    if first == date.min:
+        first = Moments(ZoneInfo("UTC"), None).day_in(title) or first
     if first == date.min:
         raise InputError(
             table.path, "has times of day and no dates: if it is one day's, give that with --from"

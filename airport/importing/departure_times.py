@@ -2,10 +2,9 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from datetime import date, datetime, time, timedelta
-from decimal import Decimal
 from functools import cache, lru_cache, partial
 from itertools import islice
 from statistics import median
@@ -13,6 +12,7 @@ from typing import TypeVar
 from zoneinfo import ZoneInfo
 
 from airport.clock import DAY, HOUR, MINUTE, Time, in_zone, local
+from airport.importing import meanings
 from airport.importing.dialects import Dialect
 from airport.importing.mapping import TableMapping
 from airport.tables import cells
@@ -58,7 +58,7 @@ class DepartureTimes:
         self.odd_rows = defaultdict[str, list[int]](list)  # by what is odd about them
         self._zones = {
             field: ZoneInfo("UTC")
-            if mapping.utc or (mapping.utc is None and says_utc(found.get(field, "")))
+            if mapping.utc or (mapping.utc is None and says_utc(found.get(field, found["scheduled"])))
             else zone
             for field in ("scheduled", "estimated", "actual")
         }
@@ -68,7 +68,9 @@ class DepartureTimes:
         self._stamp = cache(
             partial(read_stamp, order=mapping.date_order or order or dialect.usual_date_order)
         )
-        self._delay_unit = MINUTE if dialect.name or "delay" not in found else self._unit_of_delays(table)
+        self._delay_unit: float = MINUTE
+        if "delay" in found and not dialect.name:
+            self._test_delays(table)
 
     def day(self, row: Row, field: str) -> date | None:
         """Returns the row's date, or its period's last, if it has one."""
@@ -149,7 +151,7 @@ class DepartureTimes:
     def _departed(self, row: Row, scheduled: Time) -> Time | None:
         """Returns the departure. The delay comes first: a time of day alone does not say on which day."""
         if not is_blank(row.get("delay", "")):
-            departed = scheduled + round(float(cell(row, "delay", _delay)) * self._delay_unit)
+            departed = scheduled + round(float(cell(row, "delay", meanings.delay)) * self._delay_unit)
         elif not is_blank(row.get("lateness", "")) and (
             cell(row, "lateness", cells.number) or is_blank(row.get("actual", ""))
         ):
@@ -192,18 +194,30 @@ class DepartureTimes:
         # BTS writes a real midnight as 2400.
         return self._dialect.blank_actual_cancels or "delay" in self._found or delay not in LIKELY_DELAYS
 
-    def _unit_of_delays(self, table: Table) -> float:
-        """Returns the seconds in the delays' unit, which the actual times show, or else the heading."""
-        if self._mapping.delay_unit:
-            return _UNITS[self._mapping.delay_unit][0]
+    def _test_delays(self, table: Table) -> None:
+        """Finds the delays' unit, and drops them if half of the actual times or more disagree."""
         rows = (
             dict(zip(table.columns, texts, strict=True))
             for texts in zip(*table.columns.values(), strict=True)
         )
-        delays, units = [], []
-        for row in islice((row for row in rows if row["delay"].strip("0.")), SAMPLE_ROWS):
+        late = list(islice((row for row in rows if row["delay"].strip("0.")), SAMPLE_ROWS))
+        self._delay_unit, conflicts = self._unit_of_delays(late), list[bool]()
+        for row in (row for row in late if not is_blank(row.get("actual", ""))):
             with suppress(ValueError, NeedsMapping):
-                delays.append(delay := _delay(row["delay"]))
+                scheduled = self.scheduled(row, self.day(row, "date"))[1]
+                conflicts.append(self._disagrees(row, scheduled, self._departed(row, scheduled) or 0))
+        if sum(conflicts) >= max(2, len(conflicts) / 2):  # they are codes, say, or hours and minutes
+            self.remarks.append(f"{quoted(self._found['delay'])} does not fit the actual times, which count")
+            table.columns["delay"] = [""] * len(table.row_numbers)
+
+    def _unit_of_delays(self, rows: Sequence[Row]) -> float:
+        """Returns the seconds in the delays' unit, which the actual times show, or else the heading."""
+        if self._mapping.delay_unit:
+            return _UNITS[self._mapping.delay_unit][0]
+        delays, units = [], []
+        for row in rows:
+            with suppress(ValueError, NeedsMapping):
+                delays.append(delay := meanings.delay(row["delay"]))
                 field = "estimated" if is_blank(row.get("actual", "")) else "actual"
                 scheduled = self.scheduled(row, self.day(row, "date"))[1]
                 if delay and row.get(field) and (late := self._near(row, field, scheduled) - scheduled):
@@ -221,7 +235,7 @@ class DepartureTimes:
             not units
             and delays
             and median(map(abs, delays)) >= 300
-            and all(int(delay) % 60 == 0 for delay in delays)
+            and (delays[2:] or all(int(delay) % 60 == 0 for delay in delays))
         ):
             cause = f"{quoted(self._found['delay'])} looks like seconds, and not minutes"
             raise NeedsMapping(self._path, f'{cause}: set delay_unit = "seconds" or "minutes" in a mapping')
@@ -246,15 +260,8 @@ def clock_alone(text: str) -> timedelta | None:
     return clock[0] if (clock := clock_of(text)) and clock[1] is None else None
 
 
-@lru_cache(4096)
-def _delay(text: str) -> Decimal:
-    """Returns a delay's number, or the minutes of one such as 1:20."""
-    if parts := re.fullmatch(r"(-?)(\d\d?):(\d\d)(?::\d\d)?", text):
-        return Decimal(f"{parts[1]}{int(parts[2]) * 60 + int(parts[3])}")
-    return cells.number(text)
-
-
 def _likely(moment: Time, scheduled: Time) -> Time:
+    """Returns a departure, unless it is so far from the schedule that it must be a slip."""
     if abs(moment - scheduled) > MAX_DELAY_DAYS * DAY:
         raise ValueError(f"the flight left more than {MAX_DELAY_DAYS} days off its schedule")
     return moment

@@ -187,6 +187,7 @@ def named(departures: Iterable[Departure], beside: Mapping[str, Departure] = {})
 
 
 def _order(departure: Departure) -> tuple[Time, str, Time, str]:
+    """Returns a key that sorts by schedule, whatever the order of the rows."""
     return departure.scheduled, departure.number, departure.departed or 0, departure.destination
 
 

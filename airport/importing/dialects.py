@@ -56,6 +56,7 @@ _MARKETERS_NUMBERS = ("MKT_CARRIER_FL_NUM", "Flight_Number_Marketing_Airline")
 
 
 def _bts(*also_required: str, **headings: tuple[str, ...]) -> Dialect:
+    """Returns a layout of BTS with these headings beside the usual ones."""
     required = ("scheduled", "airline", "flight", *also_required)
     return Dialect(
         "US BTS",

@@ -113,6 +113,7 @@ def _section(
 
 
 def _line(key: str, value: str | list[str]) -> str:
+    """Returns one assignment in TOML."""
     return tomli_w.dumps({key: value}).strip()
 
 

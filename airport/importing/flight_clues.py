@@ -3,15 +3,16 @@
 import re
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from statistics import fmean
 
 from airport.airport_codes import airport_code, listed_zone
 from airport.flight_numbers import IATA_AIRLINE
 from airport.importing import meanings
 from airport.importing.aircraft import is_freighter, is_surface_vehicle, type_code
 from airport.importing.code_shares import OPERATING, operating_column
-from airport.importing.meanings import ARRIVING, DAY_NAMES, DEPARTING, cancels, flag
+from airport.importing.meanings import ARRIVING, DEPARTING, cancels, flag
 from airport.tables import fields
-from airport.tables.dates import read_clock
+from airport.tables.dates import read_clock, weekday_of
 from airport.tables.fields import (
     AIRLINE,
     COMPANY,
@@ -37,33 +38,47 @@ _NOT_A_NUMBER = (
     rf"{_ARRIVAL}|level|type|dist|dura|time|rule|count|hour|seat|gate|stand|terminal|{fields.PERSON}"
 )
 _WEEKDAYS = r"days|\bdow|freq|pattern|\bop\b|tage|jours|dias"
-_CABIN = r"first|business|econom|coach|premium|cabin|class|\b[fjcwy]\b"
+_CABIN = r"first|\bfst\b|\bbus|\bbiz|\beco|coach|\bprem|cabin|class|klasse|\b[fjcwy]\b"
+_NO_CAPACITY = rf"sold|avail|book|free|occup|empty|left|factor|{_ARRIVAL}"
 _SEATS = r"seat|sitz|siege|asiento|assento|posti|capacity|config|\bcap\b|max pax|plazas|stoel"
-_LAST_DAY = rf"{END}|\bdisc|expir|last"
+STATUS = r"statu[st]|state\b|remark|bemerkung|situa|estado|stato|etat"
+_LAST_DAY = rf"{END}|\bdis(?:c|\b)|expir|last"
 
 
 def _is_airport(text: str) -> bool:
+    """Says whether the text is the code of a listed airport."""
     return bool(listed_zone(airport_code(text)))
 
 
+def _is_route(text: str) -> bool:
+    """Says whether the text is two or more airports in a row, such as `MUC-OSL`."""
+    return len(stops := meanings.stops(text)) > 1 and all(map(_is_airport, stops))
+
+
 def _is_aircraft(text: str) -> bool:
+    """Says whether the text is a known type of aircraft, train or bus."""
     return bool(type_code(text)) or is_surface_vehicle(text) or is_freighter(text)
 
 
 def _is_delay(text: str) -> bool:
-    return fields.is_number(text) or bool(re.fullmatch(r"-?\d\d?:\d\d(?::\d\d)?", text))
+    """Says whether the text is a number or a length of time."""
+    return fields.reads(meanings.delay, text)
 
 
 def _are_directions(texts: Sequence[str]) -> bool:
-    return bool(texts) and set(map(words, texts)) <= DEPARTING | ARRIVING
+    """Says whether each cell is a word for an arrival or a departure."""
+    found = set(map(words, texts))
+    return bool(found) and all(DEPARTING.fullmatch(word) or ARRIVING.fullmatch(word) for word in found)
 
 
 def _are_both_directions(texts: Sequence[str]) -> bool:
+    """Says whether the cells have one word for arrivals and one for departures, and no other."""
     found = set(map(words, texts))
-    return _are_directions(texts) and len(found) == 2 and bool(found & DEPARTING and found & ARRIVING)
+    return len(found) == 2 and any(map(DEPARTING.fullmatch, found)) and any(map(ARRIVING.fullmatch, found))
 
 
 def _are_flags(texts: Sequence[str]) -> bool:
+    """Says whether each cell is a yes or a no."""
     return bool(texts) and all(flag(text) is not None for text in texts)
 
 
@@ -74,6 +89,12 @@ def _are_services(texts: Sequence[str]) -> bool:
             "P" not in texts and bool({"F", "H", "M"} & set(texts) and {"C", "G"} & set(texts))
         )
     return any(len(text) > 1 and meanings.has_no_passengers(text) for text in texts)
+
+
+def _tell_passengers_from_cargo(texts: Sequence[str]) -> bool:
+    """Says whether some cells are a bare word for passengers, and others one for cargo or positioning."""
+    found = set(map(words, texts))
+    return bool(found & {"pax", "passenger", "passengers"}) and _are_services(texts)
 
 
 def _are_weekdays(texts: Sequence[str]) -> bool:
@@ -100,6 +121,10 @@ _CLUES = (
     ),
     Clue("direction", r"^(?:is )?(?:arrival|departure)$", _are_flags),
     Clue("service", r"servi|\bsvc|\bstc\b|flight type|nature|segment|categor|flugart|traffic", _are_services),
+    Clue("service", r"^(?:st|type?|kind)$", _are_services),
+    Clue(
+        "service", "", _tell_passengers_from_cargo, unless=rf"{STATUS}|{AIRLINE}|{COMPANY}|termin|stand|gate"
+    ),
     Clue("service", r"^(?:is )?(?:cargo|freight(?:er)?)$", _are_flags),
     Clue("scheduled", _SCHEDULED, _TIMES, unless=rf"{_NOT_DEPARTURE}|{_ACTUAL}|utc|gmt|zulu"),
     Clue("scheduled", _SCHEDULED, _TIMES, unless=rf"{_NOT_DEPARTURE}|{_ACTUAL}"),
@@ -118,7 +143,12 @@ _CLUES = (
         mostly(_is_delay),
         rf"{_ARRIVAL}|code|reas|caus",
     ),
-    Clue("seats", _SEATS, mostly(lambda text: fields.reads(lambda t: meanings.seats([t]), text)), _CABIN),
+    Clue(
+        "seats",
+        _SEATS,
+        mostly(lambda text: fields.reads(lambda t: meanings.seats([t]), text)),
+        rf"{_CABIN}|{_NO_CAPACITY}",
+    ),
     Clue("tail", r"\btail|\breg\b|registr|kennzeichen|immatric", bool, unless=_ARRIVAL),
     Clue(
         "aircraft",
@@ -173,7 +203,6 @@ _CLUES = (
     ),
     Clue("destination", "", mostly(_is_airport), unless=rf"{AIRLINE}|{_ORIGIN}|{COMPANY}|^dep|apt|home|^h "),
 )
-STATUS = r"statu[st]|state\b|remark|bemerkung|situa|estado|stato|etat"
 
 
 def guess_columns(sample: Sample, known: Mapping[str, str], airport: str | None) -> dict[str, str]:
@@ -184,7 +213,14 @@ def guess_columns(sample: Sample, known: Mapping[str, str], airport: str | None)
     columns |= {} if "weekdays" in columns else _day_flags(sample)
     for heading in fields.matches(sample, Clue("", "", mostly(meanings.PERIOD.fullmatch)))[:1]:
         columns = {"date": heading, "until": heading} | columns
+    for heading in fields.matches(sample, Clue("", "", mostly(_is_route)), taken=columns.values())[:1]:
+        is_alone = not (columns.keys() | fields.guess(sample, _CLUES, columns | {"": heading}).keys()) & {
+            "origin"
+        }
+        columns = ({"origin": heading, "destination": heading} if is_alone else {}) | columns
     columns = fields.guess(sample, _CLUES, columns)
+    if "scheduled" not in columns and "estimated" in columns.keys() - known.keys():  # as in a flight plan
+        columns["scheduled"] = columns.pop("estimated")
     if not mostly(fields.is_flight, or_empty=True)(filled(sample.get(columns.get("flight", ""), ()))):
         codes = mostly(re.compile(IATA_AIRLINE).fullmatch)
         columns = fields.guess(
@@ -202,10 +238,17 @@ def guess_columns(sample: Sample, known: Mapping[str, str], airport: str | None)
         origins = set(map(airport_code, filled(sample.get(columns.get("origin", ""), ()))))
         columns |= {"origin": ""} if len(origins) > 1 or origins - {airport} else {}
         columns = fields.guess(spare, [Clue("arrived", _ARRIVAL, mostly(_is_clock), _ACTUAL)], columns)
+    has_pairs = mostly(meanings.NUMBER_PAIR.fullmatch)(filled(sample.get(columns.get("flight", ""), ())))
     for heading in fields.matches(spare, Clue("", _ARRIVAL, mostly(fields.is_moment), _ACTUAL)):
-        pairs = zip(sample[heading], sample.get(columns.get("scheduled", ""), ()), strict=False)
-        if "scheduled" in columns and not any(map(all, pairs)):  # so each row either arrives or departs
+        rows = zip(sample[heading], sample.get(columns.get("scheduled", ""), ()), strict=False)
+        arrives_first = [arrival.zfill(5) < departure.zfill(5) for arrival, departure in filter(all, rows)]
+        # Each row either arrives or departs, or it has the numbers of an arrival and of the next departure.
+        if "scheduled" in columns and (not arrives_first or (has_pairs and fmean(arrives_first) > 0.5)):
             columns.setdefault("arrived", heading)
+    if "weekdays" in columns and "date" in columns:
+        columns = fields.guess(
+            sample, [Clue("until", "", _DATES, rf"{_ARRIVAL}|updat|creat|modif|exc")], columns
+        )
     if not columns.keys() & {"estimated", "actual", "delay"}:
         columns |= _estimates(sample, columns)
     if "until" not in known and not _is_period(sample, columns):
@@ -213,7 +256,9 @@ def guess_columns(sample: Sample, known: Mapping[str, str], airport: str | None)
     if "until" in columns:  # then a single weekday is not the date's own
         days = mostly(lambda text: fields.reads(lambda own: meanings.weekdays([own]), text))
         columns = {field: heading for field, heading in columns.items() if field != "day"}
-        columns = fields.guess(sample, [Clue("weekdays", rf"day|{_WEEKDAYS}", days)], columns)
+        # One that can't be read must stop the import, or the flight would be put on every day.
+        unreadable = Clue("weekdays", r"^(?:op\w* |week ?)?days(?: of \w+)?$|\bdow|^freq|pattern", bool)
+        columns = fields.guess(sample, [Clue("weekdays", rf"day|{_WEEKDAYS}", days), unreadable], columns)
     if "date" not in known and not _needs_date(sample, columns):
         columns.pop("date", None)
     return columns
@@ -233,14 +278,15 @@ def _estimates(sample: Sample, columns: Mapping[str, str]) -> dict[str, str]:
 
 
 def _is_clock(text: str) -> bool:
+    """Says whether the text is a time of day alone."""
     return fields.reads(read_clock, text)
 
 
 def _cabins(sample: Sample) -> dict[str, str]:
     """Returns the columns whose sum is the seats, unless one has the total."""
-    if fields.matches(sample, Clue("", _SEATS, _NUMBERS, unless=_CABIN)):
+    if fields.matches(sample, Clue("", _SEATS, _NUMBERS, unless=rf"{_CABIN}|{_NO_CAPACITY}")):
         return {}
-    found = fields.matches(sample, Clue("", _SEATS, mostly(fields.is_number, or_empty=True), "sold|avail"))
+    found = fields.matches(sample, Clue("", _SEATS, mostly(fields.is_number, or_empty=True), _NO_CAPACITY))
     alone = fields.matches(sample, Clue("", rf"^(?:(?:{_CABIN})\w* ?)+$", _NUMBERS))
     found = found or (alone if alone[1:] else [])
     return _numbered("seats", found) if any(filled(sample[heading]) for heading in found) else {}
@@ -248,17 +294,15 @@ def _cabins(sample: Sample) -> dict[str, str]:
 
 def _day_flags(sample: Sample) -> dict[str, str]:
     """Returns the columns Monday to Sunday, if the table has all seven."""
-    found = [
-        fields.matches(
-            sample,
-            Clue("", rf"^(?:{name})[a-z]*$", lambda texts: max(map(len, texts), default=0) < 6, "month|dom"),
-        )
-        for name in DAY_NAMES
-    ]
-    return _numbered("weekdays", [headings[0] for headings in found]) if all(found) else {}
+    found = {
+        weekday_of(heading): heading for heading, texts in sample.items() if all(len(t) < 6 for t in texts)
+    }
+    days = [found[day] for day in range(1, 8) if day in found]
+    return _numbered("weekdays", days) if len(days) == 7 else {}
 
 
 def _numbered(field: str, headings: Sequence[str]) -> dict[str, str]:
+    """Returns a field's several headings under `field`, `field+2` and so on."""
     return {field + f"+{number}" * (number > 1): heading for number, heading in enumerate(headings, 1)}
 
 
@@ -283,6 +327,7 @@ def _status(spare: Sample) -> str | None:
 
 
 def _is_status(text: str) -> bool:
+    """Says whether the text is a status whose meaning is known."""
     return cancels(text) is not None
 
 

@@ -5,6 +5,8 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from datetime import date
+from functools import cache
+from itertools import pairwise
 from operator import itemgetter
 
 from msgspec import structs
@@ -15,7 +17,7 @@ from airport.flight_numbers import flight_number
 from airport.importing import meanings
 from airport.importing.aircraft import is_freighter, is_surface_vehicle
 from airport.importing.code_shares import CodeShares
-from airport.importing.dating import add_dates, add_years, read_unix_times
+from airport.importing.dating import add_dates, add_years, fill_merged_dates, read_unix_times
 from airport.importing.departure_times import DepartureTimes, Row, Value, cell, clock_alone
 from airport.importing.departures import (
     CODE_SHARES,
@@ -32,7 +34,7 @@ from airport.importing.flight_clues import STATUS, guess_columns
 from airport.importing.mapping import TableMapping, UnknownLayout, best_fit, dialect_of
 from airport.tables import cells
 from airport.tables.cells import is_blank, quoted
-from airport.tables.fields import is_flight, says_utc, title_says_utc, words
+from airport.tables.fields import is_flight, is_moment, says_utc, title_says_utc, words
 from airport.tables.mapping import NeedsMapping
 from airport.tables.reader import TableFile
 
@@ -97,6 +99,12 @@ class FlightTable:
         columns = self._table.columns
         if "origin" not in self._found and (title := _ORIGIN_IN_TITLE.search(file.title)):
             columns["origin"] = [title[1]] * len(self._table.row_numbers)
+        if "origin" in self._found and self._found["origin"] == self._found.get("destination"):
+            legs = [_leg_from(airport and airport_code(airport), route) for route in columns["origin"]]
+            columns["origin"], columns["destination"] = ([leg[end] for leg in legs] for end in (0, 1))
+        if "cancelled" in self._found and not self._found.keys() & {"estimated", "actual", "delay"}:
+            times = list(map(cache(meanings.time_in), columns["cancelled"]))
+            columns["estimated"], columns["actual"] = ([pair[at] for pair in times] for at in (0, 1))
         if "origin" in columns:
             columns["origin"] = list(map(airport_code, columns["origin"]))
         self.origins = Counter(filter(None, columns.get("origin", ())))
@@ -107,6 +115,7 @@ class FlightTable:
     def gather(self, gathering: Gathering) -> None:
         """Adds each row to the gathering, as a departure or as a reason for leaving it out."""
         self._warn_of_layout(gathering.airport)
+        self._refuse_false_offsets()
         is_in_utc = self._is_in_utc()
         self._complete_dates(gathering)
         path, numbers, columns, _ = self._table
@@ -136,6 +145,7 @@ class FlightTable:
             log.warning("%s, row%s %s: %s", path, "s" * (len(rows) > 1), some(list(map(str, rows))), oddity)
 
     def _warn_of_layout(self, airport: str) -> None:
+        """Warns of origins that are missing or unfit, and of columns that the mapping leaves out."""
         path = self._table.path
         if (
             not self.origins
@@ -167,6 +177,20 @@ class FlightTable:
             if statuses := [quoted(word) for word, verdict in self._statuses.items() if verdict == cancels]:
                 yield f"taken as {meaning}: {some(statuses, 8)}"
 
+    def _refuse_false_offsets(self) -> None:
+        """Refuses times with the offset of UTC, if a column that is in UTC shows other clocks."""
+        sample, heading = self._file.sample, self._found["scheduled"]
+        zero = re.compile(r"(.{16}).*(?:Z|\+00:?00)")
+        if not (own := zero.fullmatch([*sample.get(heading, ()), ""][0])) or says_utc(heading):
+            return
+        twins = (h for h in sample if says_utc(h) and re.sub(r" ?\butc\b ?", "", words(h)) == words(heading))
+        differs = any(is_moment(text := sample[twin][0]) and text[11:16] != own[1][11:] for twin in twins)
+        if differs and not self._mapping.ignore_offsets and self._mapping.utc is None:
+            cause = f"{quoted(heading)} seems to have local clocks, with the offset of UTC: {quoted(own[0])}"
+            raise NeedsMapping(
+                self._file.path, f"{cause}. In a mapping, set ignore_offsets = true, or else utc = true"
+            )
+
     def _is_in_utc(self) -> bool:
         """Says whether the title, a column or a Z after each clock puts the times in UTC. Drops the Z."""
         columns = self._table.columns
@@ -186,6 +210,7 @@ class FlightTable:
             columns["date"], columns["until"] = ([period[end] for period in periods] for end in (1, 2))
         missing = [field for field in ("year", "month", "day") if field not in self._found]
         if "date" in self._found:
+            fill_merged_dates(self._table)
             add_years(self._table, gathering.first)
         elif missing and "weekdays" not in self._found:
             clocks = list(map(clock_alone, self._table.columns["scheduled"]))
@@ -195,7 +220,7 @@ class FlightTable:
                 raise UnknownLayout(self._file, self._dialect, missing)
             if self._unread.keys() & {"date", "day"}:
                 raise UnknownLayout(self._file, self._dialect, ["date"])
-            add_dates(self._table, clocks, gathering.first)
+            add_dates(self._table, clocks, gathering.first, self._file.title)
 
     def _reason_to_leave_out(self, row: Row, airport: str) -> str | None:
         """Returns why the row is no passenger departure from the airport, if it is none."""
@@ -215,8 +240,9 @@ class FlightTable:
 
     def _arrives(self, direction: str) -> bool:
         """Says whether a cell marks an arrival, by a word or by yes or no under `arrival` or `departure`."""
-        if words(direction) in meanings.ARRIVING | meanings.DEPARTING or is_blank(direction):
-            return words(direction) in meanings.ARRIVING
+        arrives = bool(meanings.ARRIVING.fullmatch(word := words(direction)))
+        if arrives or meanings.DEPARTING.fullmatch(word) or is_blank(direction):
+            return arrives
         return meanings.flag(direction) == ("arr" in words(self._found["direction"]))
 
     def _gather_row(self, row: Row, number: int, times: DepartureTimes, gathering: Gathering) -> None:
@@ -270,6 +296,7 @@ class FlightTable:
                 yield day
 
     def _is_cancelled(self, row: Row) -> bool:
+        """Says whether the row is cancelled: by its status or code, or in some layouts by lack of times."""
         if "cancelled" in self._found:
             return cell(row, "cancelled", self._cancels)
         if not is_blank(row.get("cancellation_code", "")):
@@ -323,13 +350,26 @@ def _cells_of(row: Row, field: str) -> list[str]:
     return [text for name, text in row.items() if name.partition("+")[0] == field]
 
 
+def _leg_from(airport: str | None, route: str) -> tuple[str, str]:
+    """Returns the leg of a route that leaves the airport, or else its first."""
+    legs = list(pairwise(map(airport_code, meanings.stops(route)))) or [(route, "")]
+    return next((leg for leg in legs if leg[0] == airport), legs[0])
+
+
 def _one_line(text: str) -> str:
+    """Returns a cell's text without line breaks."""
     return text and cells.label(" ".join(text.split()))
 
 
 def _flight_number(row: Row) -> str:
-    """Returns the row's flight, with its airline. Of several numbers in one cell, the first operates."""
-    numbers = re.split(r" ?[/,;|] ?", flight := cell(row, "flight", cells.label))
+    """Returns the row's flight, with its airline. Of several numbers in one cell, the first operates.
+
+    In a turnaround's `XA100/101` or `XA100/1`, it is the second that departs.
+    """
+    flight = cell(row, "flight", cells.label)
+    if "arrived" in row and (pair := meanings.NUMBER_PAIR.fullmatch(flight)):
+        flight = pair[1] + pair[2][: -len(pair[3])] + pair[3] if pair[3].isdigit() else pair[3]
+    numbers = re.split(r" ?[/,;|] ?", flight)
     return flight_number(
         numbers[0] if all(map(is_flight, numbers)) else flight,
         cell(row, "airline", lambda t: t and cells.label(t)),

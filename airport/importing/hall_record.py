@@ -100,6 +100,7 @@ class HallRecord:
         return tuple(sorted(rows, key=lambda row: row[:2]))
 
     def _job(self, tag: str, flight: str) -> str:
+        """Returns the name of the flight or part that takes this bag."""
         jobs = self._jobs[flight]
         return job_for(jobs, self._segregations.get((tag, flight), "")).name if jobs[1:] else flight
 

@@ -112,6 +112,7 @@ class MakeupFile(MappedFile):
 
 
 def _filled(row: dict[str, str], field: str) -> str:
+    """Returns a cell that must not be empty."""
     if not row[field]:
         raise ValueError(f"{field}: the cell is empty")
     return row[field]

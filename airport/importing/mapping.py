@@ -81,15 +81,18 @@ def dialect_of(file: TableFile, mapping: TableMapping) -> Dialect:
 
 
 def _missing(dialect: Dialect, found: Mapping[str, str]) -> list[str]:
+    """Returns the fields that a layout needs and the table lacks."""
     return [field for field in dialect.required if field not in found]
 
 
 def _has_own_headings(found: Mapping[str, str]) -> bool:
+    """Says whether enough of these headings are ones that not just any table has."""
     own = {field for field, heading in found.items() if heading_key(heading) not in _COMMON}
     return len(own) >= 3 and bool(own & {"scheduled", "flight"})
 
 
 def _refusal(file: TableFile, dialect: Dialect, missing: list[str]) -> str:
+    """Returns the cause that names the missing columns, and those that there are."""
     wanted = " and no column ".join(repr(dialect.headings.get(field, (field,))[0]) for field in missing)
     headings = [quoted(heading) for heading in file.sample]
     seen = ", ".join(headings[:LISTED_HEADINGS]) + ", …" * (len(headings) > LISTED_HEADINGS)

@@ -2,71 +2,48 @@
 
 import re
 from collections.abc import Sequence
+from decimal import Decimal
 from functools import lru_cache
 
 from airport.tables import cells
-from airport.tables.cells import is_blank, quoted
-from airport.tables.fields import words
+from airport.tables.cells import is_blank
+from airport.tables.dates import read_weekdays
+from airport.tables.fields import filled, words
 
 PASSENGER_SERVICES = frozenset("JSGBQRCOL")  # scheduled, extra and charter; the others carry no bags
-DEPARTING = frozenset(
-    [
-        "d",
-        "dep",
-        "departure",
-        "departures",
-        "departing",
-        "out",
-        "outbound",
-        "s",
-        "start",
-        "abflug",
-        "depart",
-        "salida",
-        "partida",
-        "partenza",
-    ]
-)
-ARRIVING = frozenset(
-    [
-        "a",
-        "arr",
-        "arrival",
-        "arrivals",
-        "arriving",
-        "in",
-        "inbound",
-        "l",
-        "landung",
-        "ankunft",
-        "arrivee",
-        "llegada",
-        "chegada",
-        "arrivo",
-    ]
-)
-DAY_NAMES = ("mo", "tu|di", "we|mi", "th|do", "fr", "sa", "su|so")
+DEPARTING = re.compile(r"d|dep|depart(?:ures?|ing)?|out(?:bound)?|s|start|abflug|salida|partida|partenza")
+ARRIVING = re.compile(r"a|arr|arriv(?:als?|ing|ee|o)|in(?:bound)?|l|landung|ankunft|llegada|chegada")
 
 CANCELLATION = "cancel|annul|delet|remov"  # in the heading of a flag
 PERIOD = re.compile(
-    r"(\S{7,11}?) ?(?:–| - |to|bis|(?<=[A-Za-z.]\d\d)-|(?<=\d{4})-(?=\d\d\D\w+\W?\d\d)) ?(\d\S{6,10})"
+    r"(\S{7,11}?|\d\d? ?[A-Za-z]{3}) ?"
+    r"(?:–| - |to|bis|(?<=[A-Za-z.]\d\d)-|(?<=[A-Za-z])-(?=\d\d?\D+$)|(?<=\d{4})-(?=\d\d\D\w+\W?\d\d))"
+    r" ?(\d\S{6,10}|\d\d? ?[A-Za-z]{3})"
 )
+NUMBER_PAIR = re.compile(r"(\w{2,3}? ?)(\d{1,4}) ?/ ?(\1?\d{1,4})")  # as in XA100/101
 
 _YES = re.compile(r"true|yes|y|x|ja|wahr|1(?:[.,]0*)?")
 _NO = re.compile(r"false|no|n|nein|falsch|0(?:[.,]0*)?")
 _CANCELLED = re.compile(
-    r"cancel|an+ul|delet|remov|withdr|not? op|non op|gestrichen|ausgefallen|storn|geloscht|suppr|instal?ld"
-    r"|innstilt|aflyst|peruttu|odwo|zrusen|iptal|^(?:c|cnl|cncl|cnld|can|canx|cnx|cx|cxl|cxld|cxx|dx|xld|noop|nop)$"
+    r"cancel|an+ul|delet|remov|withdr|suspend|not? op|non op|gestrichen|ausgefallen|storn|geloscht|suppr"
+    r"|instal?ld|innstilt|aflyst|peruttu|odwo|zrusen|iptal"
+    r"|^(?:c|cnl|cncl|cnld|can|canx|cnx|cx|cxl|cxld|cxx|dx|xld|noop|nop)$"
 )
 _FLYING = re.compile(
     r"depart|dep\b|sched|time|delay|board|gate|check|airborne|active|land|arriv|route|expect|estim|clos|call"
     r"|taxi|divert|operat|flown|block|plan|start|abgeflogen|verspat|punkt|decoll|retard|parti|salid|confirm|^ok$"
 )
 _NO_PASSENGERS = re.compile(
-    r"cargo|\bcgo\b|\bfrt\b|freight|fracht|\bfret\b|carga\b|\bmail\b|ferry|position|technical|training|\btest|empty|leerflug"
+    r"cargo|\bcgo\b|\bfrt\b|freight|fracht|\bfret\b|carga\b|\bmail\b|ferry|\bfry\b|\bpos\b|position|technical|training|\btest|empty|leerflug"
     r"|general aviation|business aviation|military"
 )
-_CABINS = re.compile(r"(?:[A-Z][0-9]{1,3}[ /.]?)+(?:VV.*)?|[0-9]{1,3}(?:[+/][0-9]{1,3})+")
+_DURATION = re.compile(
+    r"([-+]?)(?:(\d\d?):(\d\d)(?::\d\d)?|(?:PT)?(?:(\d{1,3}) ?h[a-z]* ?)?(?:(\d{1,4}) ?(?:m|min[a-z]*))?)",
+    re.IGNORECASE,
+)
+_CABINS = re.compile(
+    r"(?:[A-Z][0-9]{1,3}[ /.]?)+(?:VV.*)?|(?:[0-9]{1,3}[A-Z][ /.+]?)+|[0-9]{1,3}(?:[+/][0-9]{1,3})+"
+)
 
 
 def flag(text: str) -> bool | None:
@@ -94,31 +71,42 @@ def has_no_passengers(service: str) -> bool:
 
 def seats(texts: Sequence[str]) -> int | None:
     """Returns the sum of the cabins, which stand in a cell each or as in `C12Y156`."""
-    counts = [
-        sum(map(int, re.findall("[0-9]+", text.partition("VV")[0])))
-        if _CABINS.fullmatch(text)
-        else cells.count(text)
-        for text in texts
-        if not is_blank(text)
-    ]
+    counts = [cabin_seats(text) if _CABINS.fullmatch(text) else cells.count(text) for text in filled(texts)]
     return sum(counts) if counts else None
 
 
+def cabin_seats(cabins: str) -> int:
+    """Returns the sum of the seats in a configuration or in the booking classes: 168 for C12Y156VV320."""
+    return sum(map(int, re.findall("[0-9]{1,3}", cabins.partition("VV")[0])))
+
+
+@lru_cache(4096)
+def delay(text: str) -> Decimal:
+    """Returns a delay's number, or the minutes of one such as `1:20`, `1h 20m` or `PT20M`."""
+    if not (parts := _DURATION.fullmatch(text)) or not any(parts.groups()[1:]):
+        return cells.number(text)
+    sign, hours, minutes = parts[1], parts[2] or parts[4] or 0, parts[3] or parts[5] or 0
+    return Decimal(f"{sign}{int(hours) * 60 + int(minutes)}")
+
+
+def stops(route: str) -> list[str]:
+    """Returns the airports of a route such as `LIS-MUC-OSL`."""
+    return re.split(r" ?[-–/>→] ?| ", route[:100].upper())
+
+
 def weekdays(texts: Sequence[str]) -> frozenset[int]:
-    """Returns days from 1 for Monday: of `1.3.5..`, `1010100`, `M-W-F--`, `Mon-Fri`, `X67`, or flags."""
-    if len(texts) == len(DAY_NAMES):
+    """Returns days from 1 for Monday, of one cell or of a flag for each day."""
+    if len(texts) == 7:
         return frozenset(day for day, text in enumerate(texts, 1) if flag(text) is not False and text != ".")
-    text = cells.name(texts[0]).lower()
-    if re.fullmatch(r"daily|dly|d|t[aä]glich|tgl\.?", text):
-        return frozenset(range(1, 8))
-    if re.fullmatch(r"[01yn]{7}|[m._-][t._-][w._-][t._-][f._-][s._-][s._-]", text):
-        return frozenset(day for day, mark in enumerate(text, 1) if mark not in "0n._-")
-    for day, name in enumerate(DAY_NAMES, 1):
-        text = re.sub(rf"\b(?:{name})[a-z]*", str(day), text)
-    if (span := re.fullmatch(r"([1-7]) ?(?:-|–|to) ?([1-7])", text)) and span[1] < span[2]:
-        return frozenset(range(int(span[1]), int(span[2]) + 1))
-    listed = re.findall("[1-7]", text)
-    if len(set(listed)) < len(listed) or not re.fullmatch(r"x?[0-7 .,;/_-]*[1-7][0-7 .,;/_-]*", text[:40]):
-        raise ValueError(f"{quoted(texts[0])} are not days of operation such as 1.3.5..")
-    days = frozenset(map(int, listed))
-    return frozenset(range(1, 8)) - days if text.startswith("x") else days
+    return read_weekdays(texts[0])
+
+
+def time_in(status: str) -> tuple[str, str]:
+    """Returns the estimated and the actual time in a board's status, such as `Delayed to 08:45`."""
+    if not (clock := re.search(r"(?i)\b\d\d?:\d\d(?: ?[ap]m)?$", status[:200])):
+        return "", ""
+    word = words(status[: clock.start()])
+    is_estimate = re.search(r"^$|delay|\best|\betd|\bexp|\bnew|\bnow|verspat|erwartet|voraus|retard", word)
+    is_actual = re.search(r"departed|^dep$|\batd|abgeflogen|gestartet", word)
+    is_other = re.search(r"gate|board|check|info|arriv|land", word)
+    return ("", "") if is_other else (clock[0] if is_estimate else "", clock[0] if is_actual else "")

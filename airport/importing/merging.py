@@ -73,6 +73,7 @@ class Merger:
         return _one_to_one((old_name, new_name) for _, _, old_name, new_name in candidates)
 
     def _is_same(self, before: Departure, after: Departure) -> bool:
+        """Says whether two departures of one number and day are one flight."""
         if abs(after.scheduled - before.scheduled) <= RETIMING:
             return True
         # The source would have listed it at its old time too.
@@ -80,6 +81,7 @@ class Merger:
         return is_covered and airport_code(before.destination) == airport_code(after.destination)
 
     def _covers(self, moment: Time, day: date) -> bool:
+        """Says whether the source would have listed a departure at this moment."""
         dawn = midnight(day, self.zone) + SMALL_HOURS
         return moment >= min(self.first, dawn) and (moment <= self.last or self.last >= dawn)
 
@@ -90,6 +92,7 @@ def _with_terms(new: Departure, old: Departure) -> Departure:
 
 
 def _one_to_one(candidates: Iterable[tuple[str, str]]) -> dict[str, str]:
+    """Returns the first pairs in which no name comes twice."""
     pairs: dict[str, str] = {}
     taken = set()
     for old_name, new_name in candidates:

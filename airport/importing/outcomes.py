@@ -50,6 +50,7 @@ def news_is_assumed(folder: Path) -> bool:
 
 
 def _told(flight: Flight, estimated: Time | None, airport: Airport, lead: int) -> Update:
+    """Returns the update, told `lead` seconds before the flight's earliest close, old or new."""
     first = min(flight.scheduled, estimated or flight.scheduled)
     has_terms = airport.flights or flight.closes_minutes is not None
     rules = [job.rules for job in jobs_of(airport, flight)] if has_terms else [airport.loading]

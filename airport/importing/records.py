@@ -201,7 +201,7 @@ class Records:
         if tracks and tracks.strays:
             names = some([quoted(name) if name else "no flight" for name, _ in tracks.strays.most_common()])
             yield f"Left out {tracks.strays.total():,} scans that fit no listed departure: {names}."
-        if days := sorted(map(str, self._duties.keys() - set(self._dates))):
+        if days := sorted(map(str, self._duties.keys() - {*self._dates, self._dates[0] - timedelta(1)})):
             yield f"The roster's days without flights are not stored: {some(days)}."
         if places := [quoted(name) for name in +self._unplaced]:
             yield f"Stored as unknown places, as airport.toml has no such carousels: {some(places, 8)}."
@@ -210,6 +210,7 @@ class Records:
             yield f"{count:,} {_ODDITIES[key]}."
 
     def _read_plans(self, carousel: Callable[[str], str]) -> defaultdict[date, list[Allocation]]:
+        """Returns the rows of all make-up plans by day, with each carousel as `carousel` names it."""
         plans = defaultdict[date, list[Allocation]](list)
         for file in self._sources.makeup:
             file.left_out.clear()

@@ -19,10 +19,12 @@ _NAMES = r"passenger|\bpax|surname|\bpnr|fluggast|passag"
 
 
 def _are_few_words(texts: Sequence[str]) -> bool:
+    """Says whether a column has a small vocabulary, and no times."""
     return 0 < len(set(texts)) <= 60 and not mostly(fields.is_moment)(texts)
 
 
 def _are_events(texts: Sequence[str]) -> bool:
+    """Says whether a column has the words of at least two points of the hall."""
     return _are_few_words(texts) and len(set(by_words(set(texts)).values()) - {"ignored"}) > 1
 
 
@@ -128,4 +130,5 @@ class ScanFile(MappedFile):
 
 
 def _last_time(columns: Sequence[Sequence[str]], row: int) -> str:
+    """Returns the last time in a bag's row."""
     return next((texts[row] for texts in reversed(columns) if flag(texts[row]) is None), "")

@@ -241,8 +241,10 @@ def _flight(moments: Moments, flight: str, airline: str, day: str) -> tuple[str,
 
 
 def _event(word: str, place: str, handler: str) -> tuple[str, str, str]:
+    """Returns a scan's word, place and handler, with blanks as empty text."""
     return word, "" if is_blank(place) else place, "" if is_blank(handler) else handler
 
 
 def _origin(inbound: str, segregation: str) -> tuple[str, str]:
+    """Returns a bag's inbound and segregation."""
     return "" if is_blank(inbound) else "".join(cells.label(inbound).split()).upper(), label(segregation)

@@ -25,6 +25,7 @@ from airport.importing.scan_layout import ScanFile
 from airport.importing.ssim import SsimFile, is_ssim
 from airport.layout import Airport
 from airport.tables.fields import filled, is_date, is_word, words
+from airport.tables.headings import with_own_headings
 from airport.tables.mapping import MappedFile, reading_of
 from airport.tables.moments import Moments
 from airport.tables.opening import FileBytes, open_sheets
@@ -175,7 +176,7 @@ def _tables_in(
     whole: TableFile, mapping: TableMapping, carousels: Sequence[str], may_be_empty: bool
 ) -> list[tuple[TableFile, Kind]]:
     """Returns a file's tables with their kinds. Flights may be on several sheets only if those are dated."""
-    files = [file.with_own_headings() for file in whole.by_sheet()]
+    files = [with_own_headings(file) for file in whole.by_sheet()]
     if not may_be_empty and len(files) == 1 and whole.sample and not any(whole.sample.values()):
         raise InputError(whole.path, "has no rows")
     tables = [
@@ -188,6 +189,7 @@ def _tables_in(
 
 
 def _is_of_arrivals(file: TableFile) -> bool:
+    """Says whether a workbook's sheet is named for arrivals alone."""
     title = words(file.sheets[0].title) if file.is_sheet else ""
     return bool(re.search("arriv|ankunft", title)) and not re.search("dep|abflug", title)
 
@@ -239,6 +241,7 @@ def _table(file: TableFile, sources: Sources, terms: Mapping[str, str]) -> tuple
 
 
 def _busiest(origins: Counter[str]) -> str:
+    """Returns the airports with the most rows, for a message."""
     return some([origin[:MAX_NAME_LENGTH] for origin, _ in origins.most_common()], 8)
 
 
@@ -256,6 +259,7 @@ def _airport(path: Path, origins: Counter[str], named: str | None) -> str:
 
 
 def _zone(airport: str, named: str | None, archive_zone: str | None) -> ZoneInfo:
+    """Returns the airport's time zone, which must be the archive's."""
     zone = zone_of(airport, named or listed_zone(airport) or archive_zone)
     if archive_zone not in (None, zone.key):
         raise BeltwiseError(

@@ -21,7 +21,7 @@ from airport.importing.departures import (
     Gathering,
     some,
 )
-from airport.importing.meanings import PASSENGER_SERVICES
+from airport.importing.meanings import PASSENGER_SERVICES, cabin_seats
 from airport.tables.cells import count, quoted
 from airport.tables.dates import read_clock, read_stamp
 from airport.tables.text_file import as_text
@@ -97,6 +97,7 @@ class SsimFile:
             log.warning("%s: legs with an open end: %s; %s", self.path, some(self._open_ended), advice)
 
     def _read_legs(self, text: str) -> list[SsimLeg]:
+        """Returns each leg with its carrier, and keeps the lines that are no record as strays."""
         legs: list[SsimLeg] = []
         carrier = first_leg = None
         for row, line in enumerate(text.split("\n"), 1):
@@ -132,9 +133,10 @@ class SsimFile:
         return legs
 
     def _gather_leg(self, leg: SsimLeg, gathering: Gathering) -> None:
+        """Adds a departure for each wanted day on which the leg operates."""
         record = leg.record
         number = f"{record(3, 5)}{count(record(6, 9))}{record(2)}"
-        seats = _seats(record(173, 192)) or _seats(record(76, 95)) or None
+        seats = cabin_seats(record(173, 192)) or cabin_seats(record(76, 95)) or None
         # The days go with the aircraft's time, which may be across midnight from the passengers'.
         aircraft = read_clock(record(44, 47) or record(40, 43))
         passengers = read_clock(record(40, 43) or record(44, 47))
@@ -153,6 +155,7 @@ class SsimFile:
             gathering.left_out[OTHER_DAYS] += 1
 
     def _moment(self, leg: SsimLeg, wall: datetime, gathering: Gathering) -> Time:
+        """Returns the moment of a leg's clock, in its carrier's time mode."""
         as_utc = int(wall.replace(tzinfo=UTC).timestamp())
         if leg.carrier(2) == "U":
             return as_utc
@@ -168,11 +171,6 @@ class SsimFile:
             )
             log.warning("%s", InputError(self.path, cause, leg.record.row))
         return moment
-
-
-def _seats(cabins: str) -> int:
-    """Returns the sum of the seats in a configuration or in the booking classes: 168 for C12Y156VV320."""
-    return sum(map(int, re.findall(r"[A-Z]([0-9]{1,3})", cabins.partition("VV")[0])))
 
 
 def _days(leg: SsimLeg, first: date, last: date) -> Iterator[date]:
@@ -213,6 +211,7 @@ def _date_variation(leg: SsimLeg) -> int:
 
 @cache
 def _date(text: str) -> date | None:
+    """Returns a period's first or last day, or None if that end is open."""
     if text in (OPEN_END, ""):
         return None
     try:
@@ -222,6 +221,7 @@ def _date(text: str) -> date | None:
 
 
 def _offset(text: str) -> int:
+    """Returns an offset such as +0200 in seconds."""
     if not re.fullmatch(r"[+-][01][0-9][0-5][0-9]", text):
         raise ValueError(f"{text!r} is not a UTC offset such as +0200")
     return int(f"{text[0]}1") * (60 * int(text[1:3]) + int(text[3:])) * MINUTE

@@ -187,12 +187,15 @@ class Target:
         return path is None or written_by(path, COMMAND) or not _has_rows(path)
 
     def _reader(self, day: date, airport: Airport, only: Collection[str]) -> DayReader:
+        """Returns a reader of some of a stored day's tables."""
         return DayReader(self._folder(day), airport, day, only, settings=read_settings(self.archive))
 
     def _folder(self, day: date) -> Path:
+        """Returns a day's folder, which need not exist."""
         return self.archive / day.isoformat()
 
     def _table(self, day: date, name: str) -> Path | None:
+        """Returns the file of a stored day's table, if there is one."""
         return find_table(self._folder(day), name) if self._folder(day).exists() else None
 
 

@@ -109,6 +109,7 @@ class Body:
         return numbers, columns
 
     def _cell_error(self, name: str, number: int, cell: str) -> str:
+        """Returns the cause for a cell that has no value, with its place as a spreadsheet shows it."""
         from openpyxl.utils import get_column_letter
 
         place = f"{name}: cell {get_column_letter(min(self._places[name] + 1, 18278))}{number}"

@@ -93,6 +93,7 @@ class Columns:
         return (row for row in rows if row[0] not in self._causes) if self._causes else rows
 
     def _noted(self, column: str, attempts: list[Any]) -> list[Any]:
+        """Refuses the row of each attempt that failed, and returns the attempts."""
         for index, value in enumerate(attempts):
             if isinstance(value, ValueError):
                 self.refuse(index, f"{column}: {value}")
@@ -116,6 +117,7 @@ def _times_as_written(texts: Sequence[str]) -> list[Time]:
 
 
 def _attempts(read: Callable[[str], Value], texts: Sequence[str]) -> list[Value | ValueError]:
+    """Returns each cell's value or its error, until the errors become too many."""
     attempts: list[Value | ValueError] = []
     failures, read = 0, cache(read)
     for text in texts:

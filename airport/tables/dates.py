@@ -47,7 +47,7 @@ _DAY_NAMES = (
 )
 _WEEKDAYS = {
     word[:length]: day
-    for day, words in enumerate(_DAY_NAMES)
+    for day, words in enumerate(_DAY_NAMES, 1)
     for word in words.split()
     for length in range(2, len(word) + 1)
 }
@@ -98,8 +98,31 @@ def read_stamp(text: str, order: DateOrder | None = None) -> Stamp:
 
 
 def weekday_of(text: str) -> int | None:
-    """Returns the day that an English or German name or its start means, from 0 for Monday."""
-    return _WEEKDAYS.get(text.lower().rstrip("."))
+    """Returns the day that an English or German name or its start means, from 1 for Monday."""
+    return _WEEKDAYS.get(word := text.lower().rstrip(".")) or _WEEKDAYS.get(word.removesuffix("s"))
+
+
+def read_weekdays(cell: str) -> frozenset[int]:
+    """Returns days from 1 for Monday: of `1.3.5..`, `1010100`, `M-W-F--`, `Mon Wed`, `Fri-Mon` or `X67`."""
+    text, week = name(cell).lower()[:100], frozenset(range(1, 8))
+    if re.fullmatch(r"daily|dly|d|t[aä]glich|tgl\.?", text):
+        return week
+    if re.fullmatch(r"[01yn]{7}|[m._-][t._-][w._-][t._-][f._-][s._-][s._-]", text):
+        return frozenset(day for day, mark in enumerate(text, 1) if mark not in "0n._-")
+    has_names = bool(re.search(r"[a-z]{2}", text))
+    text = re.sub(r"[a-z]{2,}", lambda word: str(weekday_of(word[0]) or word[0]), text)
+
+    def spelt_out(span: re.Match[str]) -> str:
+        first, last = int(span[1]), int(span[2])
+        return "".join(str((first + step - 1) % 7 + 1) for step in range((last - first) % 7 + 1))
+
+    if has_names or len(text) < 7:  # in a pattern such as 1-3-5--, a dash is a day without a flight
+        text = re.sub(r"(?<![-\d])([1-7]) ?(?:-|–|to) ?([1-7])(?![-\d])", spelt_out, text)
+    listed = re.findall("[1-7]", text)
+    if not listed or len(set(listed)) < len(listed) or not re.fullmatch(r"x?[0-7 .,;/_-]+", text):
+        raise ValueError(f"{quoted(cell)} are not days of operation such as 1.3.5..")
+    days = frozenset(map(int, listed))
+    return week - days if text.startswith("x") else days
 
 
 def with_year(text: str, near: date, order: DateOrder | None = None) -> date | None:
@@ -143,6 +166,7 @@ def date_order(texts: Iterable[str], near: date | None = None) -> DateOrder | No
 
 
 def _date_parts(text: str) -> dict[str, str] | None:
+    """Returns the fields of the first spelling of a date that fits the text."""
     return next((parts.groupdict("") for spelling in _DATES if (parts := spelling.fullmatch(text))), None)
 
 
@@ -161,6 +185,7 @@ def _days(parts: dict[str, str]) -> dict[DateOrder, date]:
 
 
 def _stamp(text: str, day: date, clock: str) -> Stamp:
+    """Returns the day with the clock and offset that follow it in the text, if any do."""
     if not 1900 <= day.year < 2200:
         raise ValueError(f"{quoted(text)} is not in the years 1900 to 2199")
     moment = datetime.combine(day, time())
@@ -188,6 +213,7 @@ def _with_minutes(clock: str) -> str:
 
 
 def _since_midnight(text: str, parts: re.Match[str]) -> timedelta:
+    """Returns the time of day that a match of `_CLOCK` means."""
     hour, minute, second = int(parts["hour"]), int(parts["minute"]), int(parts["second"] or 0)
     if minute > 59 or second > 59 or (hour, minute, second) > (24, 0, 0) or (parts["half"] and hour > 12):
         raise ValueError(f"{quoted(text)} has no real time of day")

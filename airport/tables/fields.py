@@ -3,13 +3,22 @@
 import re
 import unicodedata
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from contextlib import suppress
 from datetime import date
 from functools import lru_cache
 from typing import NamedTuple
 
 from airport.flight_numbers import FLIGHT_NAME
 from airport.tables import cells
-from airport.tables.dates import DayOrMonth, from_unix_time, read_clock, read_stamp, weekday_of, with_year
+from airport.tables.dates import (
+    DayOrMonth,
+    from_unix_time,
+    read_clock,
+    read_stamp,
+    read_weekdays,
+    weekday_of,
+    with_year,
+)
 
 Sample = Mapping[str, Sequence[str]]  # the first cells under each heading
 Test = Callable[[Sequence[str]], bool]  # of a column's filled cells
@@ -135,15 +144,26 @@ def is_date(text: str) -> bool:
 
 @lru_cache(4096)
 def is_day(text: str) -> bool:
-    """Says whether the text is a date, which may lack its year, or the name of a weekday."""
+    """Says whether the text is a date, which may lack its year, or the names of weekdays."""
     is_partial = 2 < len(text) < 30 and re.search(
         r"\d.*(?:[^\W\d]{3}|\.$)|[^\W\d]{2}.* \d|^\d\d?/\d\d?$", text
     )
     return (
         is_date(text)
-        or weekday_of(text) is not None
+        or named_days(text) is not None
         or bool(is_partial and with_year(text, date(2024, 7, 1)))
     )
+
+
+@lru_cache(4096)
+def named_days(text: str) -> tuple[frozenset[int], int | None] | None:
+    """Returns the weekdays in `Thu`, `Mon-Fri` or `Thu 14`, and the day of the month if there is one."""
+    names, numbers = re.findall(r"[^\W\d]+", text[:100]), re.findall(r"\d+", text[:100])
+    if not names or numbers[1:] or any(weekday_of(name) is None and name != "to" for name in names):
+        return None
+    with suppress(ValueError):
+        return read_weekdays(re.sub(r"\d+|\.", "", text).strip()), int(numbers[0]) if numbers else None
+    return None
 
 
 def is_word(text: str) -> bool:

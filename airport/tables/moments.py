@@ -17,10 +17,9 @@ from airport.tables.dates import (
     from_unix_time,
     read_clock,
     read_stamp,
-    weekday_of,
     with_year,
 )
-from airport.tables.fields import is_date
+from airport.tables.fields import is_date, named_days
 
 _CLOCK = r"\d{1,2}(?:[:.h]?\d\d)?(?::\d\d)? ?(?:[ap](?:\.?m\.?|\b))?"
 SPAN = re.compile(
@@ -52,9 +51,10 @@ class Moments:
             raise ValueError(f"{doubt}: write the year first, or {SET_DATE_ORDER}") from None
 
     def days(self, text: str, among: Sequence[date]) -> list[date]:
-        """Returns the date in a cell, or for the name of a weekday, each such day `among` these."""
-        weekday = weekday_of(text)
-        return [self.day(text)] if weekday is None else [day for day in among if day.weekday() == weekday]
+        """Returns the date in a cell, or for `Thu`, `Mon-Fri` or `Thu 14`, each such day `among` these."""
+        if (named := named_days(text)) is None:
+            return [self.day(text)]
+        return [day for day in among if day.isoweekday() in named[0] and named[1] in (None, day.day)]
 
     def day_in(self, text: str) -> date | None:
         """Returns the date in a title or a file's name, if it has just one."""

@@ -14,8 +14,7 @@ from typing import NamedTuple
 from airport.errors import InputError
 from airport.tables.body import Body
 from airport.tables.cells import quoted
-from airport.tables.fields import is_date, is_day, is_moment, is_number, is_word
-from airport.tables.moments import filled_down
+from airport.tables.fields import is_date, is_moment, is_number, is_word
 from airport.tables.opening import open_sheets
 from airport.tables.sheets import MAX_COLUMNS, Sheet
 from airport.tables.text_file import MAX_LINES
@@ -42,7 +41,9 @@ class Table(NamedTuple):
     unread: tuple[str, ...] = ()  # the file's other headings
 
 
-class _Header(NamedTuple):
+class Header(NamedTuple):
+    """Holds a row that may be a table's header. `row` counts from 1."""
+
     sheet: Sheet
     row: int
     cells: list[str]
@@ -50,6 +51,7 @@ class _Header(NamedTuple):
 
     @property
     def number(self) -> int | None:
+        """Returns the row's number as a user knows it. JSON and XML have none."""
         return self.row + self.sheet.first_row - 1 or None
 
 
@@ -111,13 +113,13 @@ class TableFile:
     @property
     def title(self) -> str:
         """Returns the text above the likeliest header."""
-        header = self._likeliest
+        header = self.likeliest_header
         return "\n".join(map(" ".join, header.sheet.top[: header.row - 1])) if header else ""
 
     @cached_property
     def sample(self) -> dict[str, list[str]]:
         """Returns the first cells under each heading of the likeliest header."""
-        if (header := self._likeliest) is None:
+        if (header := self.likeliest_header) is None:
             return {}
         top: list[list[str]] = []
         with suppress(csv.Error):
@@ -129,35 +131,9 @@ class TableFile:
             if heading.strip()
         }
 
-    def with_own_headings(self, numbered: bool = False) -> "TableFile":
-        """Returns the file with repeated headings told apart by the row above them, or else `numbered`.
-
-        A grid's first heading, if it is blank, becomes `name`.
-        """
-        if (header := self._likeliest) is None or not header.sheet.first_row:
-            return self
-        cells, top = [cell.strip() for cell in header.cells], header.sheet.top
-        has_repeats = len(set(filter(None, cells))) < sum(map(bool, cells))
-        above = [cell.strip() for cell in top[header.row - 2]] if header.row > 1 else []
-        if has_repeats and sum(map(bool, above)) > 1:  # such as a date over each pair of Start and End
-            groups = filled_down([*above, *[""] * len(cells)])
-            cells = [f"{group} {cell}".strip() for group, cell in zip(groups, cells, strict=False)]
-        elif has_repeats and numbered:
-            cells = [f"{cell} {at}" if cell and cell in cells[:at] else cell for at, cell in enumerate(cells)]
-        elif numbered and not cells[0] and cells[1:] and is_day(cells[1]):
-            cells[0] = "name"
-        else:
-            return self
-        titles = (
-            [*top[: header.row - 2], []]
-            if has_repeats and sum(map(bool, above)) > 1
-            else top[: header.row - 1]
-        )
-        return TableFile(self.path, [header.sheet._replace(top=[*titles, cells, *top[header.row :]])])
-
     def headings_found(self, aliases: Aliases) -> dict[str, str]:
         """Returns the heading of each of these columns that the likeliest header has."""
-        header = self._likeliest
+        header = self.likeliest_header
         places = _places(header.cells, list(aliases), aliases) if header else {}
         return {name: header.cells[at[0]].strip() for name, at in places.items()} if header else {}
 
@@ -187,6 +163,9 @@ class TableFile:
             if len(places) > 1:
                 raise InputError(self.path, f"there are {len(places)} columns {name!r}", header.number)
         used = {name: places[0] for name, places in header.places.items()}
+        for name, place in list(used.items()):  # a column of AM and PM belongs to the times before it
+            if heading_key([*header.cells, ""][place + 1]).rstrip("0123456789") in ("am/pm", "ampm"):
+                used[f"{name} half"] = place + 1
         spare = (cell.strip() for place, cell in enumerate(header.cells) if place not in used.values())
         unread = tuple(filter(None, spare))
         self._warn_of_near_misses(unread, [name for name in optional if name not in used])
@@ -194,15 +173,18 @@ class TableFile:
         for numbers, found in body.batches(size):
             self.notes = body.notes
             columns = {name: found.get(name) or [""] * len(numbers) for name in names}
+            for name in (name for name in names if f"{name} half" in found):
+                pairs = zip(found[name], found[f"{name} half"], strict=True)
+                columns[name] = [f"{time} {half}" if time and half else time for time, half in pairs]
             yield Table(self.path, numbers, columns, unread)
 
     @cached_property
-    def _likeliest(self) -> _Header | None:
+    def likeliest_header(self) -> Header | None:
         """Returns the widest row of words, above all one that has values below it and none of its own."""
 
-        def likeness(header: _Header) -> tuple[bool, int]:
+        def likeness(header: Header) -> tuple[bool, int]:
             below = list(islice((row for row in header.sheet.top[header.row :] if any(row)), 5))
-            cells, words = header.cells[:MAX_COLUMNS], sum(map(is_word, header.cells[:MAX_COLUMNS]))
+            cells, texts = header.cells[:MAX_COLUMNS], sum(map(is_word, header.cells[:MAX_COLUMNS]))
             dates = sum(is_date(cell.strip()) for cell in cells)
             under = [
                 row[at].strip()
@@ -216,20 +198,20 @@ class TableFile:
             has_rows = is_grid or any(
                 _is_value(cell) or "-" in cell for cell in [*below, []][0][:MAX_COLUMNS]
             )
-            return has_rows and not values and words + dates > 1, words + dates - 2 * values
+            return has_rows and not values and texts + dates > 1, texts + dates - 2 * values
 
         return max(self._headers((), {}), key=likeness, default=None)
 
-    def _headers(self, names: Sequence[str], aliases: Aliases) -> Iterator[_Header]:
+    def _headers(self, names: Sequence[str], aliases: Aliases) -> Iterator[Header]:
         """Yields every row that could be the header."""
         for sheet in self.sheets:
             for number, cells in enumerate(sheet.top, 1):
                 if any(map(str.strip, cells)):
-                    yield _Header(sheet, number, cells, _places(cells, names, aliases))
+                    yield Header(sheet, number, cells, _places(cells, names, aliases))
 
-    def _header(self, required: Sequence[str], optional: Sequence[str], aliases: Aliases) -> _Header:
+    def _header(self, required: Sequence[str], optional: Sequence[str], aliases: Aliases) -> Header:
         """Returns the row with all the required headings, or says what is missing."""
-        headers, one_sheet = list[_Header](), len({sheet.title for sheet in self.sheets}) == 1
+        headers, one_sheet = list[Header](), len({sheet.title for sheet in self.sheets}) == 1
         for header in self._headers((*required, *optional), aliases):
             is_known = len(header.places) == len(header.cells) and header.places.keys() >= set(required)
             if one_sheet and is_known:
@@ -251,6 +233,7 @@ class TableFile:
         return max(whole, key=lambda header: len(header.places))
 
     def _warn_of_near_misses(self, unread: Sequence[str], absent: Sequence[str]) -> None:
+        """Warns of each unread heading that is nearly that of an absent optional column."""
         spare = {heading_key(heading): heading for heading in unread}
         for name in absent if spare else ():
             for near in difflib.get_close_matches(heading_key(name), spare, n=1, cutoff=0.85):

@@ -2,6 +2,7 @@
 
 import logging
 import re
+from collections import Counter
 from collections.abc import Callable, Iterator
 from itertools import islice
 from pathlib import Path
@@ -47,7 +48,7 @@ def record_sheet(path: Path, text: str) -> Sheet:
 
 
 def _xml_document(path: Path, text: str) -> Record:
-    """Returns XML as JSON would have it. Attributes are keys too, and a repeated element is a list."""
+    """Returns XML as JSON has it. Attributes are keys too, and an element that repeats anywhere is a list."""
     from defusedxml import ElementTree  # type: ignore[import-untyped]
 
     if "IATA_AIDX" in text[:2000]:
@@ -60,11 +61,14 @@ def _xml_document(path: Path, text: str) -> Record:
         for child in element:
             children.setdefault(child.tag.rpartition("}")[2], []).append(converted(child, depth - 1))
         record: Record = {key.rpartition("}")[2]: value for key, value in element.attrib.items()}
-        record |= {tag: items if items[1:] else items[0] for tag, items in children.items()}
+        record |= {tag: items if tag in repeated else items[0] for tag, items in children.items()}
         return record | ({"": own} if own else {}) if record else own
 
     try:
-        return {"": converted(ElementTree.fromstring(text.lstrip()), MAX_DEPTH)}
+        root = ElementTree.fromstring(text.lstrip())
+        counts = (Counter(child.tag.rpartition("}")[2] for child in each) for each in root.iter() if each[1:])
+        repeated = {tag for count in counts for tag, times in count.items() if times > 1}
+        return {"": converted(root, MAX_DEPTH)}
     except (ValueError, ElementTree.ParseError) as error:
         raise InputError(path, f"is not XML that can be read: {error}") from None
 
@@ -87,17 +91,10 @@ def _records(path: Path, document: Any) -> list[Any]:
     }
     # A list without any time only describes the others, as an open-data portal's `fields` does.
     timed = {name: items for name, items in found.items() if _holds(items, is_moment)} or found
+    if len(timed) > 1 and all(is_date(name.rpartition(".")[2]) for name in timed):
+        return [{"date": name.rpartition(".")[2]} | item for name, items in timed.items() for item in items]
     if len(timed) > 1:
-        if all(is_date(name.rpartition(".")[2]) for name in timed):
-            return [
-                {"date": name.rpartition(".")[2]} | item for name, items in timed.items() for item in items
-            ]
-        departures = [name for name in timed if re.search(r"\bdep(?:\b|art)", words(name))]
-        names = ", ".join(map(quoted, list(timed)[:8]))
-        if len(departures) != 1:
-            raise InputError(path, f"has several lists of records ({names}): keep one")
-        log.warning("%s: of its lists (%s), only %s is read", path, names, quoted(departures[0]))
-        return timed[departures[0]]
+        return timed[_of_departures(path, list(timed))]
     values = list(document.values())
     if timed and (_holds([*timed.values()], is_moment) or not _holds(document, is_moment)):
         return next(iter(timed.values()))
@@ -118,17 +115,13 @@ def _unnested(path: Path, records: list[Record], depth: int) -> list[dict[str, s
     a day's flights, or a bag's scans. Of any other list, such as a flight's numbers, the first is read.
     """
     sample = records[:LOOKED_AT]
-    for key in dict.fromkeys(key for record in sample for key in record) if depth else ():
-        inner = [item for record in sample for item in _listed(record.get(key))]
-        outer = [_without(record, key) for record in sample]
-        is_list = any(_all_are(record.get(key), dict) for record in sample)
-        if (
-            is_list
-            and _holds(inner, is_moment)
-            and not (_holds(outer, is_moment) and _holds(outer, is_flight))
-        ):
-            rows = [_without(record, key) | item for record in records for item in _listed(record.get(key))]
-            return _unnested(path, rows, depth - 1)
+    keys = dict.fromkeys(key for record in sample for key, value in record.items() if _all_are(value, dict))
+    timed = [key for key in keys if _holds([record.get(key) for record in sample], is_moment)]
+    outer = [_without(record, timed) for record in sample]
+    if timed and depth and not (_holds(outer, is_moment) and _holds(outer, is_flight)):
+        key = _of_departures(path, timed) if timed[1:] else timed[0]
+        rows = [_without(record, timed) | item for record in records for item in _listed(record.get(key))]
+        return _unnested(path, rows, depth - 1)
     return [dict(_cells(path, record, "", MAX_DEPTH)) for record in records]
 
 
@@ -137,8 +130,19 @@ def _listed(value: Any) -> list[Record]:
     return [value] if isinstance(value, dict) else value if _all_are(value, dict) else []
 
 
-def _without(record: Record, key: str) -> Record:
-    return {name: value for name, value in record.items() if name != key}
+def _of_departures(path: Path, lists: list[str]) -> str:
+    """Returns the one among several lists that is named for departures, and says that only it is read."""
+    departures = [name for name in lists if re.search(r"\bdep(?:\b|art)", words(name))]
+    names = ", ".join(map(quoted, lists[:8]))
+    if len(departures) != 1:
+        raise InputError(path, f"has several lists of records ({names}): keep one")
+    log.warning("%s: of its lists (%s), only %s is read", path, names, quoted(departures[0]))
+    return departures[0]
+
+
+def _without(record: Record, keys: list[str]) -> Record:
+    """Returns the record without these keys."""
+    return {name: value for name, value in record.items() if name not in keys}
 
 
 def _holds(value: Any, test: Callable[[str], bool], depth: int = MAX_DEPTH) -> bool:
@@ -150,6 +154,7 @@ def _holds(value: Any, test: Callable[[str], bool], depth: int = MAX_DEPTH) -> b
 
 
 def _all_are(values: Any, kind: type) -> bool:
+    """Says whether this is a list that has items, all of one kind."""
     return isinstance(values, list) and bool(values) and all(isinstance(value, kind) for value in values)
 
 
@@ -204,6 +209,7 @@ def _cells(path: Path, record: Record, prefix: str, depth: int) -> Iterator[tupl
 
 
 def _text(value: object) -> str:
+    """Returns a JSON value as a cell's text."""
     if isinstance(value, str):
         return normalized(
             value if value.isascii() else _SURROGATE.sub("\ufffd", value)
@@ -212,4 +218,5 @@ def _text(value: object) -> str:
 
 
 def _too_deep(path: Path) -> InputError:
+    """Returns the error for records that are nested past the limit."""
     return InputError(path, f"nests its records deeper than the limit of {MAX_DEPTH} levels")

@@ -44,6 +44,7 @@ def text_sheets(blocks: TextBlocks) -> list[Sheet]:
 
 
 def _reader(lines: Iterable[str], separator: str, strict: bool = False) -> Iterator[list[str]]:
+    """Returns the rows of separated text."""
     return csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=strict)
 
 

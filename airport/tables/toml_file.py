@@ -32,6 +32,8 @@ _PLAIN_WORDS = {
 
 
 class _UnknownKey(Exception):
+    """Carries an unknown key up to where the file's top level is known."""
+
     def __init__(self, where: str, key: str, hint: str) -> None:
         self.where, self.key, self.hint = where, key, hint
 
@@ -105,6 +107,7 @@ def _choice(text: str, choices: Sequence[Any], place: str) -> Any:
 
 
 def _respelt_table(table: dict[str, Any], kind: inspect.StructType, place: str) -> dict[str, Any]:
+    """Returns a table with its keys and values respelt, and refuses a key that is unknown or repeated."""
     fields = _fields(kind)
     where = f"{place.lstrip('.')}: " if place else ""
     respelt = {}
@@ -124,6 +127,7 @@ def _respelt_table(table: dict[str, Any], kind: inspect.StructType, place: str) 
 
 
 def _fields(kind: inspect.StructType) -> dict[str, inspect.Field]:
+    """Returns a structure's fields by their plain keys."""
     return {plain_key(field.encode_name): field for field in kind.fields}
 
 

@@ -97,6 +97,13 @@ DAYTIME, LATE = ("A", "6:00", "14:00"), ("B", "22:00", "30:00")
             [DAYTIME, ("A", "16:00", "20:00"), LATE],
         ),
         (["Name,In 1,Out 1,In 2,Out 2", "A,6:00,14:00,16:00,20:00"], [DAYTIME, ("A", "16:00", "20:00")]),
+        (["Name,AM In,AM Out,PM In,PM Out", "A,6:00,14:00,16:00,20:00"], [DAYTIME, ("A", "16:00", "20:00")]),
+        (["Name,Start,AM/PM,End,AM/PM", "A,6:00,AM,2:00,PM", "B,10:00,PM,6:00,AM"], [DAYTIME, LATE]),
+        (["Name,Start,End,Days", "A,6:00,14:00,Mon-Fri", "C,6:00,14:00,Sat Sun"], [DAYTIME]),
+        (["Name,Thu 21,Fri 22,Fri 29", "A,,0600-1400,", "B,,22-6,", "C,6-14,,6-14"], [DAYTIME, LATE]),
+        (["Name,Thu,Fri", "N,23:00-08:00,"], [("N", "-1:00", "8:00")]),
+        (["Name,Start,End,Break", "A,6:00,14:00,1"], [(*DAYTIME, 60, "8:20", "10:40")]),
+        (["August 2025", "Name,21,22,23", "A,OFF,06:00-14:00,22:00-06:00"], [DAYTIME]),
         (["Employee,Shift", "A,06:00-14:00", "B,2200–0600", "C,OFF"], [DAYTIME, LATE]),
         (
             ["Who,21/08/2025,22/08/2025", "A,,6:00 AM - 2:00 PM", "B,6-14,22-6", "C,6-14,day off"],
@@ -125,6 +132,13 @@ def test_a_roster_is_read_in_the_layouts_that_people_keep(folder, lines, shifts)
     assert not causes(folder, "shifts", *lines)
     expected = [HandlerShift(*(at(cell) if ":" in str(cell) else cell for cell in shift)) for shift in shifts]
     assert list(read_day(folder).shifts) == expected
+
+
+def test_days_that_cannot_be_read_are_not_all_put_on_one(folder):
+    assert (
+        "date: '21'"
+        in causes(folder, "shifts", "Name,Day,Start,End", "A,21,6:00,14:00", "B,22,6:00,14:00")[2]
+    )
 
 
 def test_a_mapping_beside_the_hall_names_columns_codes_and_the_encoding(folder):

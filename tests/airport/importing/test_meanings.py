@@ -40,6 +40,24 @@ def by_draft(gathered, drafted):
         f"Flight,STD,OpCar\nXB71,{AT},N\nXA1,{AT},O",
         f"Flight,STD,To,Gate\nXA1,{AT},LIS,G1\nXB71,{AT},LIS,G1",
         f"Flight,STD\nXA1 / XB71,{AT}",
+        f"Flight,STD,Remarks\nXB71,{AT},Operated by XA 1\nXA1,{AT},",
+        f"Carrier,Flight,OpCarrier,STD,To\nXB,71,XA,{AT},LIS\nXA,1,XA,{AT},LIS",
+        f"Carrier,Flight,Operating Airline,STD,To\nXA,1,XW,{AT},LIS",
+        f"Flight,STD,Codeshares\nXB71,{AT},\nXA1,{AT},XB71 XC91",
+        f"Flight,STD,To,Partner flights\nXA1,{AT},LIS,AA7/AB7\nAA7,{AT},LIS,XA1\nAB7,{AT},LIS,XA1",
+        f"Flight,STD,Kind\nXB71,{AT},Codeshare\nXA1,{AT},Operating",
+        f"Flight,STD,ST\nXA1,{AT},J\nXF9,{AT},F",
+        f"Flight,STD,Load\nXA1,{AT},PAX\nXF9,{AT},CGO\nXA90,{AT},POS",
+        f"Flight,STD,Route\nXA1,{AT},MUC-OSL\nXA2,{AT},OSL-MUC",
+        f"Callsign,EOBT\nXA1,{AT}",
+        "Date,Flight,From,STA,Flight,To,STD\n2025-08-14,XA2,LIS,07:10,XA1,OSL,09:00",
+        "Date,Flight,Route,STA,STD\n2025-08-14,XA2/1,LIS-MUC-OSL,07:10,09:00",
+        "Date,Flight,STA,STD\n2025-08-14,XA1/XB71,11:10,09:00",
+        "Flight,Date,STD,AM/PM\nXA1,2025-08-14,9:00,AM",
+        "Flight,STD,Eff,Dis,Days\nXA1,09:00,2025-08-12,2025-08-17,4",
+        "<h1>Departures 14.08.2025</h1><table><tr><th>Flight<th>STD<tr><td>XA1<td>09:00</table>",
+        f'<b><arrivals><f no="XA2" time="{AT}"/><f no="XA4" time="{AT}"/></arrivals>'
+        f'<departures><f no="XA1" time="{AT}"/></departures></b>',
         "Flight,Date,STA,STD\nXA1,2025-08-14,,09:00\nXA2,2025-08-14,10:00,",
         "Departures (all times UTC)\nFlight,Date,STD\nXA1,2025-08-14,07:00",
         "Departures at 06:00 UTC\nFlight,Date,STD\nXA1,2025-08-14,09:00",
@@ -105,6 +123,10 @@ def test_a_flight_level_is_no_flight_number(drafted):
         ("seats_business,seats_coach,seats_first", "12,108,"),
         ("First,Business,Economy", "0,12,108"),
         ("Config", "C12Y108"),
+        ("Config", "12C/108Y"),
+        ("seats_bus,seats_eco", "12,108"),
+        ("FstSeats,BusSeats,EcoSeats,TotalSeats", "4,8,108,120"),
+        ("Seats Sold,Seats Available,Capacity", "100,20,120"),
         ("Seats J,Seats Y,Seats", "1,2,120"),
     ],
 )
@@ -119,12 +141,63 @@ def test_seats_are_those_of_all_cabins(by_draft, headings, cells):
         ("delay,ATD", "20,09:20"),
         ("Delay (s)", "1200"),
         ("Delay", "0:20"),
+        ("Delay", "PT20M"),
+        ("Delay", "0h 20 min"),
+        ("Status", "Departed 09:20"),
         ("lateDelay,ATD", "1200000,09:20"),
     ],
 )
 def test_the_unit_of_a_delay_is_what_the_times_show(by_draft, headings, cells):
     departure = by_draft(f"Flight,STD,{headings}\nXA1,{AT},{cells}")["XA1"]
     assert departure.departed - departure.scheduled == 1200
+
+
+def test_a_boards_status_may_have_the_estimate(by_draft):
+    found = by_draft(f"Flight,STD,Status\nXA1,{AT},Delayed to 09:20\nXA2,{AT},Gate closes 08:40")
+    assert (found["XA1"].estimated - found["XA1"].scheduled, found["XA2"].estimated) == (1200, None)
+
+
+def test_delays_that_the_actual_times_do_not_bear_out_are_not_read(imported):
+    table = f"flight,origin,scheduled,delay,actual\nXA1,MUC,{AT},93,09:20\nXA2,MUC,{AT},41,09:50"
+    assert [row[3] for row in imported(table)] == ["08-14T09:20+02", "08-14T09:50+02"]
+
+
+def test_each_of_a_days_nested_departures_is_read_beside_its_arrivals(by_draft):
+    lists = {"arrivals": ["XA2"], "departures": ["XA1", "XA3"]}
+    day = {name: [{"flight": flight, "time": "09:00"} for flight in own] for name, own in lists.items()}
+    assert list(by_draft(json.dumps([{"date": "2025-08-14"} | day]))) == ["XA1", "XA3"]
+
+
+def test_a_date_that_is_merged_over_its_rows_holds_for_them_and_a_mere_gap_does_not(imported):
+    table = "flight,origin,date,scheduled\nXA1,MUC,2025-08-14,09:00\nXA2,MUC,,10:00\nXA3,MUC,{},11:00"
+    assert [row[0] for row in imported(table.format("2025-08-15"))] == ["08-14", "08-14", "08-15"]
+    with pytest.raises(InputError, match=r"row 3: .* has no date"):
+        imported(table.format("2025-08-14"))
+
+
+def test_a_period_may_lack_its_years_but_not_days_that_can_be_read(imported, drafted):
+    source = "Flight,STD,Period,Days\nXA1,09:00,30DEC-04JAN,{}"
+    mapping, first = drafted(source.format("Sat-Tue"), airport="MUC"), date(2025, 12, 1)
+    days = [row[0] for row in imported(source.format("Sat-Tue"), mapping, first=first)]
+    assert days == ["12-30", "01-03", "01-04"]
+    with pytest.raises(InputError, match="are not days of operation"):
+        imported(odd := source.format("S-----S"), drafted(odd, airport="MUC"), first=first)
+
+
+@settings(derandomize=True, max_examples=60, deadline=None)
+@given(st.integers(0, 6), st.integers(2, 7), st.sampled_from(["{}-{}", "{} to {}", "{} – {}"]))
+def test_a_span_of_weekdays_may_pass_the_weekend(first, length, spelling):
+    days = [date(2025, 8, 11 + first + step) for step in range(length)]
+    assert meanings.weekdays([spelling.format(f"{days[0]:%a}", f"{days[-1]:%A}")]) == set(
+        map(date.isoweekday, days)
+    )
+
+
+def test_an_offset_that_a_column_in_utc_contradicts_stops_the_import(imported):
+    table = "flight,origin,scheduled,scheduled_utc\nXA1,MUC,2025-08-14T09:00Z,2025-08-14T07:00Z"
+    with pytest.raises(NeedsMapping, match="seems to have local clocks"):
+        imported(table)
+    assert imported(table, "ignore_offsets = true")[0][2] == "08-14T09:00+02"
 
 
 def test_delays_that_look_like_seconds_are_asked_about(imported):
