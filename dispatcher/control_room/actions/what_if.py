@@ -96,22 +96,7 @@ class _Comparison:
         if not isinstance(self._subject, FlightMessage) and self._subject.until > end:
             yield f"The plan ends at {clock(end)}. What happens later is not counted."
         for key in sorted(self._jobs & before.flights.keys() & after.flights.keys()):
-            was, flight, name = before.flights[key], after.facts.flights[key], self._facts.name(key)
-            at_stake = (
-                f"The {counted(was.at_risk, 'bag')} at risk" if was.at_risk >= NOTICEABLE else "The bags"
-            )
-            if flight.cancelled is not None:
-                yield f"{at_stake} of {name} count as cancelled, and not as left."
-            elif not after.is_counted(flight):
-                first = clock(flight.terms.rules.earliest_opening(flight.close))
-                yield f"{at_stake} of {name} are not counted until it is planned, from {first} on."
-            elif after.flights[key].status == "unopened" and (reason := after.reason(flight)):
-                yield f"{name} would stay unopened. {reason.text}"
-            elif not was.steps or was.status in ("closed", "cancelled"):
-                for step in after.steps[key][:1]:
-                    yield f"{name} would open at {clock(step.time)} on {step.carousel}."
-            if was.status == "cancelled" and flight.cancelled is None:
-                yield f"Without it, the bags of {name} count as cancelled, and not as left."
+            yield from self._on_a_job(key)
         breaches = [sum(bool(own.breach) for own in plan.flights.values()) for plan in self._plans]
         if breaches[1] > breaches[0]:
             yield f"{counted(breaches[1] - breaches[0], 'more flight')} would break a work rule."
@@ -143,6 +128,27 @@ class _Comparison:
                 yield f"The rules would not let {pin.handler} go to {pin.carousel} in that time."
             elif arrival and arrival > pin.since:
                 yield f"{pin.handler} can be at {pin.carousel} only from {self._facts.clock(arrival)}."
+
+    def _on_a_job(self, key: FlightKey) -> Iterator[str]:
+        """Yields what becomes of the override's flight, or of a part of it where that adds anything."""
+        after, clock, name = self._after, self._facts.clock, self._facts.name(key)
+        was, flight = self._before.flights[key], after.facts.flights[key]
+        has_risk = was.at_risk >= NOTICEABLE
+        if flight.whole != key and flight.whole in self._jobs and not (has_risk or after.is_counted(flight)):
+            return
+        at_stake = f"The {counted(was.at_risk, 'bag')} at risk" if has_risk else "The bags"
+        if flight.cancelled is not None:
+            yield f"{at_stake} of {name} count as cancelled, and not as left."
+        elif not after.is_counted(flight):
+            first = clock(flight.terms.rules.earliest_opening(flight.close))
+            yield f"{at_stake} of {name} are not counted until it is planned, from {first} on."
+        elif after.flights[key].status == "unopened" and (reason := after.reason(flight)):
+            yield f"{name} would stay unopened. {reason.text}"
+        elif not was.steps or was.status in ("closed", "cancelled"):
+            for step in after.steps[key][:1]:
+                yield f"{name} would open at {clock(step.time)} on {step.carousel}."
+        if was.status == "cancelled" and flight.cancelled is None and flight.whole == key:
+            yield f"Without it, the bags of {name} count as cancelled, and not as left."
 
     def _effect(self, key: FlightKey) -> Effect:
         """Returns a flight's bags at risk on the two boards. One that comes back had left its bags."""

@@ -98,7 +98,7 @@ function companies(board) {
   const onchange = (event) => (location.hash = addressOf({ company: event.target.value || null }));
   return board.companies.length > 0 && state.session.company === null &&
     h("select", { key: "company", "aria-label": "Company", value: state.company ?? "", onchange },
-      h("option", { value: "" }, "All companies"), board.companies.map((name) => h("option", { value: name }, name)));
+      h("option", { value: "" }, "All companies"), board.companies.map((name) => h("option", { value: name }, `Only ${name}`)));
 }
 
 function status({ pace, modelled_bags, shadow }) {

@@ -47,6 +47,7 @@ export function totals(board) {
   const others = Object.entries({ paused: doing("paused"), "not loading": doing("stopped", "stalled"), unconfirmed: doing("unconfirmed") })
     .filter(([, count]) => count).map(([word, count]) => `, ${count} ${word}`).join("");
   const isBlind = board.alerts.some(({ kind }) => kind === "no_reports");
+  const atWork = ["Handlers", h("span.aside", " at work")];
   const of = (amount, limit) => [number(amount), h("small", ` of ${number(limit)}`)];
   return h("dl.totals",
     hasNoPlan(board) || isBlind ? tile("Bags at risk", "?", `unknown without ${isBlind ? "reports" : "a plan"}`) :
@@ -57,9 +58,9 @@ export function totals(board) {
     tile(["Bags loaded", totals.inferred && h("span.aside", " · partly inferred")],
       [roughly(totals.loaded, totals.inferred), totals.unconfirmed > 0 && h("small", ` + ${number(totals.unconfirmed)} unconfirmed`)],
       `${counted(doing("loading"), "flight")} loading${others || " now"}`),
-    hasNoPlan(board) ? tile("Handlers at work", number(totals.handlers), "of an unknown number") :
-    tile("Handlers at work", of(totals.handlers, totals.on_duty), meter(totals.handlers, totals.on_duty)),
+    hasNoPlan(board) ? tile(atWork, number(totals.handlers), "of an unknown number") :
+    tile(atWork, of(totals.handlers, totals.on_duty), meter(totals.handlers, totals.on_duty)),
     tile(["Storage", h("span.aside", ` · peak ${number(totals.storage_peak)}`)], of(totals.stored, totals.storage_capacity),
       meter(totals.stored, totals.storage_capacity, totals.storage_peak)),
-    tile("Fullest belt", [of(fullest.bags, fullest.belt), fullest.bags > 0 && h("small", ` on ${fullest.id}`)], meter(fullest.bags, fullest.belt)));
+    tile(fullest.bags ? [`Belt ${fullest.id}`, h("span.aside", " · the fullest")] : "Fullest belt", of(fullest.bags, fullest.belt), meter(fullest.bags, fullest.belt)));
 }

@@ -43,7 +43,8 @@ export const counted = (amount, thing) => `${number(amount)} ${thing}${Math.roun
 
 export function duration(seconds) {
   const minutes = Math.max(0, Math.ceil(seconds / 60));
-  return minutes < 60 ? `${minutes} min` : `${Math.floor(minutes / 60)} h ${String(minutes % 60).padStart(2, "0")}`;
+  const parts = minutes < 60 ? [minutes, "min"] : [Math.floor(minutes / 60), "h", String(minutes % 60).padStart(2, "0")];
+  return parts.join("\u00a0");
 }
 
 export const idOf = (flight) => `${flight.date}/${flight.flight}`;

@@ -74,5 +74,5 @@ export function carouselView(board, stale) {
       board.crew && h("div.line", h("b", "Here now"), h("span", here.join(", ") || "nobody"))),
     comingsAndGoings(board, id),
     h("section", h("h2", "Open here now"), list(loading, "No flight is open here.")),
-    h("section", h("h2", "Within the hour"), list(coming, "No flight is planned to open here.")));
+    (coming.length > 0 || !board.shadow) && h("section", h("h2", "Within the hour"), list(coming, "No flight is planned to open here.")));
 }

@@ -22,6 +22,7 @@ export function bar(stint, axis, marks) {
   const [left, right] = [axis.x(stint.since), axis.x(stint.until)];
   // A count under the caption would read as part of the flight's number.
   const captionPixels = 20 + 7.5 * name.length + (trouble ? 14 : 0) + (lost ? 38 : 0) + (flight.pins ? 14 : 0) + (slips ? 14 : 0);
+  const isNarrow = axis.pixels(stint) < captionPixels - 14; // then the signs give way to the name
   const room = (block) => Math.min(axis.pixels(block), (axis.x(block.until) - left) * axis.pixelsPerPercent - captionPixels);
   const figure = (block) => room(block) > 6 && (block.paused ? (room(block) > 48 ? "paused" : icon("pause")) : block.handlers || null);
   const words = [
@@ -46,8 +47,8 @@ export function bar(stint, axis, marks) {
         h("span.block", { class: [block.paused ? "paused" : `h${Math.min(block.handlers, 4)}`, stint.ordered && !block.ordered && "tentative"], style: `flex:${axis.pixels(block)}` }, figure(block))),
       release >= Math.max(stint.since, axis.since) && release < stint.until &&
         h("i.release", { style: `left:${(100 * (axis.x(release) - left)) / (right - left)}%` }),
-      h("span.caption", { key: "caption" },
-        lost > 0 && h("b.lost", flight.left ? `${number(lost)} left` : [icon("left_bags"), number(lost)]),
-        trouble && icon(trouble === "unconfirmed" ? "question" : "unopened"), flight.pins && icon("pin"), name, slips && icon("slip"))),
+      h("span.caption", { key: "caption", class: isNarrow && "narrow" },
+        lost > 0 && h("b.lost", flight.left ? [number(lost), h("span.sign", " left")] : [icon("left_bags"), number(lost)]),
+        trouble && icon(trouble === "unconfirmed" ? "question" : "unopened"), flight.pins && icon("pin"), h("span.name", name), slips && icon("slip"))),
   ];
 }
