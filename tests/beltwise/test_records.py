@@ -43,7 +43,7 @@ def test_calibrate_finds_the_truth_and_keeps_the_users_text(run_cli, archive):
     file.write_bytes(before.replace("\n", "\r\n").encode("utf-8-sig"))
     assert beltwise.calibrate(archive, dry_run=True).text != before == file.read_text("utf-8-sig")
     code, text = run_cli("calibrate", archive)
-    assert code == 0 and "95% interval" in text and "On those 2, the twin matches" in text
+    assert code == 0 and "95% interval" in text and "On those days, the twin matches" in text
     hall, after = read_airport(archive), file.read_bytes()
     assert (hall.loading.transit_minutes, hall.storage.retrieval_minutes) == pytest.approx((3, 6), rel=0.1)
     assert hall.handler_rate == pytest.approx(9, rel=0.1)

@@ -83,6 +83,5 @@ def test_a_review_has_its_answer_first_and_its_figures_and_plots_are_readable(ph
     )
     assert page.locator("figure svg").count() == 3 and min(heights) >= 11
     sides = page.get_by_role("region", name="The sides compared")
-    sides.evaluate("box => { box.scrollIntoView(); box.scrollLeft = 9999 }")
-    for heading in "A plain rule", "Left bags":
-        expect(sides.get_by_text(heading, exact=True)).to_be_in_viewport()
+    sides.scroll_into_view_if_needed()
+    expect(sides.get_by_text("The planner", exact=True)).to_be_in_viewport(ratio=1)

@@ -183,7 +183,7 @@ def _table(fitted: _Fitted) -> pd.DataFrame:
 def _caveats(table: pd.DataFrame, fit: Fit, days: Sequence[Day]) -> Iterator[str]:
     """Yields how a fit held on other days, and what the scans can't tell."""
     if fit.held_out:
-        yield f"A second fit left out every second day. On those {fit.held_out.days}, {fit.held_out}."
+        yield f"A second fit left out every second day. On those days, {fit.held_out}."
     else:
         yield "The fit is untested: that takes a second day with its plan, and scans of bags left behind."
     if unknown := [str(label).lower() for label in table.index[table["measured"].isna()]]:

@@ -6,7 +6,7 @@ from functools import partial
 from airport.clock import Time
 from airport.crew import BREAK, ROOM, Post
 from dispatcher.control_room.views.schema import Change, Replan, TaskChange
-from dispatcher.control_room.views.wording import shown_name, when
+from dispatcher.control_room.views.wording import counted, shown_name, when
 from dispatcher.planning.plan import FlightPlan, Plan
 from dispatcher.planning.snapshot import Job, Snapshot
 
@@ -67,9 +67,8 @@ def _change(job: Job, old: FlightPlan, new: FlightPlan, snapshot: Snapshot) -> t
     elif old.profile.handlers != new.profile.handlers:
         differ = [a != b for a, b in zip(old.profile.handlers, new.profile.handlers, strict=True)].index(True)
         first = first if parts else differ
-        parts.append(
-            f"{old.profile.handlers[differ]} → {new.profile.handlers[differ]} handlers at {clock(differ)}"
-        )
+        had, has = old.profile.handlers[differ], new.profile.handlers[differ]
+        parts.append(f"{had} → {counted(has, 'handler')} at {clock(differ)}")
     return (first, ", ".join(parts)) if parts else None
 
 

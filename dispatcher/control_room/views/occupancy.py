@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from airport.clock import Time
 from airport.crew import BREAK
-from airport.flights import FlightKey
+from airport.flights import Assignment, FlightKey
 from airport.terms import Terms
 from dispatcher.control_room.views.facts import Facts, FlightFacts
 from dispatcher.control_room.views.schema import PersonView, Span, Step, Task
@@ -36,11 +36,11 @@ class HallOccupancy:
             taken = self._moments[time] = Moment(defaultdict(list), Counter(), Counter())
             for key, steps in self.steps.items():
                 flight = self.facts.flights[key]
-                if steps and steps[0].time <= time < flight.end:
-                    step = next(step for step in reversed(steps) if step.time <= time)
+                if step := _step_at(flight, steps, time):
+                    handlers = step.handlers * self.facts.own_handlers
                     taken.flights[step.carousel].append(flight)
-                    taken.stations[step.carousel] += step.handlers
-                    taken.handlers[flight.terms.company] += step.handlers
+                    taken.stations[step.carousel] += handlers
+                    taken.handlers[flight.terms.company] += handlers
             tasks = filter(None, (_task_at(person, time) for person in self.people))
             taken.stations.update(task.place for task in tasks if not (task.flight or task.waiting))
         return self._moments[time]
@@ -79,6 +79,15 @@ class HallOccupancy:
 def during(spans: Iterable[Span], time: Time) -> bool:
     """Says whether the moment lies in one of the spans."""
     return any(span.since <= time < span.until for span in spans)
+
+
+def _step_at(flight: FlightFacts, steps: Sequence[Step], time: Time) -> Step | Assignment | None:
+    """Returns what the flight has at that moment, if it is open: in its present stay or an earlier one."""
+    if steps and steps[0].time <= time < flight.end:
+        return next(step for step in reversed(steps) if step.time <= time)
+    if flight.earlier and flight.earlier[0][0] <= time < flight.earlier[-1][0]:
+        return next(had for since, had in reversed(flight.earlier) if since <= time)
+    return None
 
 
 def _task_at(person: PersonView, time: Time) -> Task | None:

@@ -77,3 +77,13 @@ def test_the_reason_is_what_bound(cause):
     )
     reason = why_left(state, [key("LX1")])[key("LX1")]
     assert (reason.cause, text in reason.text) == (cause, True), reason.text
+
+
+def test_the_handler_of_a_flight_that_has_come_back_since_was_not_free():
+    state = HallState(HALL)
+    roster = said(RosterChanged, "0:00", since=at("0:00"), workers=1)
+    state.fold([roster, scheduled("LX1", "9:00"), *bags("LX1", "7:00", 9), *neighbour("LX2", "C2")])
+    state.fold([delayed("LX2", "8:50", "11:00"), tick("8:51")])
+    assert why_left(state, [key("LX1")])[key("LX1")].text.startswith(
+        "No handler was free from 08:15 to 08:45"
+    )

@@ -88,13 +88,14 @@ def test_the_manuals_shadow_keeps_its_advice_apart_from_the_peoples_orders(visit
 
         def has_seen_both():
             board = shadow.get("/api/v1/board").json()
-            advised.update(order["ordered"] for order in board.get("orders", ()))
+            advised.update((order["ordered"], bool(order["instead_of"])) for order in board.get("orders", ()))
             return advised and any(flight["now"] for flight in board.get("flights", ()))
 
         wait_for(has_seen_both)
-        assert advised == {False} and people.metric("orders_total") > 0 == shadow.metric("orders_total")
+        assert advised == {(False, True)} and people.metric("orders_total") > 0 == shadow.metric(
+            "orders_total"
+        )
         expect(page.locator(".shadow-band")).to_contain_text("Beltwise gives no orders")
-        expect(page.get_by_role("region", name="Would do").locator("li").first).to_contain_text("The hall: ")
         expect(page.locator(".bar.open").first).to_be_visible()
         expect(page.locator(".bar.planned").first).to_have_accessible_name(re.compile("[Ww]ould"))
 

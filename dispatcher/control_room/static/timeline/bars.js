@@ -26,7 +26,7 @@ export function bar(stint, axis, marks) {
   const room = (block) => Math.min(axis.pixels(block), (axis.x(block.until) - left) * axis.pixelsPerPercent - captionPixels);
   const figure = (block) => room(block) > 6 && (block.paused ? (room(block) > 48 ? "paused" : icon("pause")) : block.handlers || null);
   const words = [
-    `${name} ${flight.destination}`.trim(), flight.standing, marks.shadow && !stint.ordered && "Beltwise would give it",
+    `${name} ${flight.destination}`.trim(), flight.standing, marks.shadow && blocks.length > 0 && !stint.ordered && "Beltwise would give it",
     ...blocks.filter(({ handlers, paused }) => handlers || paused).map(blockInWords),
     release && `storage release ${clock(release)}`, `close ${brief(flight.close, axis.now)}`,
     slips && `${percent(flight.slip.chance)} chance of a slip`,
