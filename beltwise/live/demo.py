@@ -14,6 +14,7 @@ from airport.clock import HOUR, MINUTE, Time, midnight
 from airport.day import Day
 from airport.terms import job_for, jobs_of
 from beltwise.live import serving
+from beltwise.live.interim import interim_plan
 from beltwise.live.serving import control_room
 from beltwise.replays.settings import Settings
 from dispatcher.control_room.api.access import Access
@@ -123,6 +124,8 @@ def running(
         if waiting:
             hall.paused = waiting = False
 
-    service.runtimes[airport.name].on_plan(begin)
-    with control_room(app, service, settings, access, hall), service, hall:
+    runtime = service.runtimes[airport.name]
+    runtime.on_plan(begin)
+    interim = interim_plan(runtime, stage.start)
+    with control_room(app, service, settings, access, hall, interim), service, hall:
         yield Demo(app, service, hall)

@@ -19,6 +19,7 @@ from dispatcher.control_room.api.access import Access
 from dispatcher.control_room.api.web import mount
 from dispatcher.control_room.live_room import HallClock, LiveRoom
 from dispatcher.control_room.sandbox import Sandbox
+from dispatcher.engine import Planned
 from dispatcher.planning.solvers.seat import release_seats
 from dispatcher.service.monitoring.probes import probes
 from dispatcher.service.service import Service
@@ -56,11 +57,18 @@ def sandbox_of(settings: Settings) -> Sandbox:
 
 @contextmanager
 def control_room(
-    app: FastAPI, service: Service, settings: Settings, access: Access, clock: HallClock | None = None
+    app: FastAPI,
+    service: Service,
+    settings: Settings,
+    access: Access,
+    clock: HallClock | None = None,
+    interim: Callable[[], Planned | None] = lambda: None,
 ) -> Iterator[None]:
     """Mounts a control room for each terminal, and ends their sandbox afterwards."""
     with closing(sandbox_of(settings)) as sandbox:
-        mount(app, [LiveRoom(runtime, sandbox, clock) for runtime in service.runtimes.values()], access)
+        mount(
+            app, [LiveRoom(runtime, sandbox, clock, interim) for runtime in service.runtimes.values()], access
+        )
         yield
 
 

@@ -3,6 +3,7 @@
 import threading
 import time
 from collections import deque
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import Protocol
 
@@ -62,11 +63,20 @@ class _Frame:
 
 
 class LiveRoom(Room):
-    """A room that builds a board only when somebody asks, and then once for all viewers."""
+    """A room that builds a board only when somebody asks, and then once for all viewers.
 
-    def __init__(self, runtime: TerminalRuntime, sandbox: Sandbox, clock: HallClock | None = None) -> None:
+    Until there is a plan in force, it shows the `interim` one if it gets any. No action is taken on that.
+    """
+
+    def __init__(
+        self,
+        runtime: TerminalRuntime,
+        sandbox: Sandbox,
+        clock: HallClock | None = None,
+        interim: Callable[[], Planned | None] = lambda: None,
+    ) -> None:
         super().__init__(runtime.name, sandbox)
-        self._runtime, self._clock = runtime, clock
+        self._runtime, self._clock, self._interim = runtime, clock, interim
         self._frame: _Frame | None = None
         self._last_plans = deque[Planned](maxlen=2)
         self._replan: views.Replan | None = None
@@ -114,7 +124,7 @@ class LiveRoom(Room):
 
     def check_lead(self) -> None:
         """Raises StandingBy if the terminal is not this instance's, or not yet."""
-        if not self._runtime.owned:
+        if not (self._runtime.owned or self._interim()):
             health = self._runtime.health
             detail = STANDING_BY if health.ready else "{}. {}".format(*trouble_of(health))
             raise StandingBy(
@@ -178,15 +188,18 @@ class LiveRoom(Room):
     def _fresh(self) -> _Frame:
         """Returns the last frame while it is good, and else a new one."""
         with self._building:
-            planned, frame = self._latest(), self._frame
+            interim = self._interim()
+            planned, frame = interim or self._latest(), self._frame
+            if frame and frame.model.service.is_interim and not interim:  # nothing is compared with it
+                frame, self._first_forecasts = None, {}
             is_awaited = frame and frame.planned is not planned and frame.planned.made_at < self._acted_at
             if frame is None or is_awaited or time.monotonic() >= frame.good_until:
-                frame = self._frame = self._build(planned, frame)
+                frame = self._frame = self._build(planned, frame, interim is not None)
             return frame
 
-    def _build(self, planned: Planned, last: _Frame | None) -> _Frame:
+    def _build(self, planned: Planned, last: _Frame | None, is_interim: bool) -> _Frame:
         """Returns a frame of the hall as it is now, with the board for all companies."""
-        if last is None:  # somebody is looking, so questions may follow
+        if last is None and not is_interim:  # somebody is looking, so questions may follow
             self._sandbox.warm_up(self._runtime.airport)
         began = time.thread_time()
         with self._runtime.state() as state:
@@ -198,7 +211,8 @@ class LiveRoom(Room):
             projection = Projection(planned.snapshot, planned.plan)
             self._note_changes(planned, last)
         pace = views.Pace(clock.paused, clock.speed, clock.finished) if (clock := self._clock) else None
-        frame = _Frame(planned, ViewModel(facts, projection, self._service_facts(unplanned), losses), pace)
+        service = self._service_facts(unplanned, is_interim)
+        frame = _Frame(planned, ViewModel(facts, projection, service, losses), pace)
         self._first_forecasts = {k: bands for k, bands in self._first_forecasts.items() if k in facts.flights}
         self._keep_first_forecasts(frame.model)
         frame.boards[None] = msgspec.json.encode(board_of(frame.model, self._replan, pace))
@@ -206,7 +220,7 @@ class LiveRoom(Room):
         frame.good_until = time.monotonic() + rest
         return frame
 
-    def _service_facts(self, unplanned_news: int) -> ServiceFacts:
+    def _service_facts(self, unplanned_news: int, is_interim: bool) -> ServiceFacts:
         """Returns what the runtime knows beyond the hall's state."""
         runtime = self._runtime
         set_aside, letters = runtime.dead_letters
@@ -219,6 +233,7 @@ class LiveRoom(Room):
             warnings=tuple(runtime.warnings()),
             clock_settings=tuple(clock_settings.settings_of(runtime)),
             unplanned_news=unplanned_news,
+            is_interim=is_interim,
         )
 
     def _silence(self) -> float:

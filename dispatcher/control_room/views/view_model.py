@@ -35,6 +35,7 @@ class ServiceFacts(NamedTuple):
     health: Health = Health()
     warnings: tuple[HallWarning, ...] = ()
     clock_settings: tuple[OverrideView, ...] = ()
+    is_interim: bool = False  # the plan is a simple rule's, which the demo shows while the planner compiles
     unplanned_news: int = 0  # messages that have come since the plan's snapshot
 
 

@@ -3,6 +3,7 @@
 import inspect
 import re
 import subprocess
+import threading
 from contextlib import ExitStack, contextmanager
 
 import httpx
@@ -12,10 +13,13 @@ from playwright.sync_api import expect
 from airport.archive.writer import write_airport, write_day
 from airport.errors import BeltwiseError
 from beltwise.cli.commands.demo import demo
-from beltwise.live.demo import demo_hall
+from beltwise.live.demo import demo_hall, running
 from beltwise.live.serving import listen
+from beltwise.replays.settings import Settings
+from dispatcher.control_room.api.access import Access
+from dispatcher.service.leadership.leader import Leader
 from tests.dispatcher.control_room.days import applied, plain_day, previewed
-from tests.dispatcher.control_room.rooms import AIRPORT
+from tests.dispatcher.control_room.rooms import AIRPORT, served
 from tests.live import wait_for
 from tests.rig.programs import ROOT, Program, Server, beltwise
 
@@ -98,6 +102,25 @@ def test_the_manuals_shadow_keeps_its_advice_apart_from_the_peoples_orders(visit
         expect(page.locator(".shadow-band")).to_contain_text("Beltwise gives no orders")
         expect(page.locator(".bar.open").first).to_be_visible()
         expect(page.locator(".bar.planned").first).to_have_accessible_name(re.compile("[Ww]ould"))
+
+
+@pytest.mark.slow
+def test_the_demo_shows_the_rules_plan_and_says_so_until_the_planner_is_ready(monkeypatch, visit):
+    ready, warmed_up = threading.Event(), Leader.warmed_up.fget
+    monkeypatch.setattr(Leader, "warmed_up", property(lambda self: ready.is_set() and warmed_up(self)))
+    monkeypatch.setattr("beltwise.live.interim.PATIENCE", 0)
+    with running(demo_hall(40, "flight"), Settings(), Access(), 1) as live, served(live.app) as url:
+        page, note = visit(url), "A simple rule's plan"
+        expect(page.locator("body")).to_contain_text(note)
+        board = httpx.get(f"{url}/api/v1/board", trust_env=False).json()
+        action = {"kind": "cancel", **{name: board["flights"][0][name] for name in ("date", "flight")}}
+        refusal = httpx.post(f"{url}/api/v1/overrides", json=action, trust_env=False)
+        assert (board["planner"], live.hall.paused, refusal.status_code) == ("first fit", True, 503)
+        assert "unopened" not in {flight["status"] for flight in board["flights"]}
+        ready.set()
+        wait_for(lambda: not live.hall.paused)
+        expect(page.locator("body")).not_to_contain_text(note)
+        assert httpx.get(f"{url}/api/v1/board", trust_env=False).json()["planner"] == "expected"
 
 
 def test_a_recorded_day_cannot_be_changed(tmp_path):

@@ -38,7 +38,12 @@ def alerts(model: ViewModel) -> Iterator[Alert]:
     """Yields the alerts about Beltwise itself."""
     facts, snapshot, plan = model.facts, model.projection.snapshot, model.projection.plan
     yield from staleness(model)
-    if plan.failure:
+    if model.service.is_interim:
+        detail = "Its first start compiles it, in half a minute. Then its plan appears, and the clock runs."
+        yield Alert(
+            "fallback", _everything(model), "A simple rule's plan, until the planner is ready", detail
+        )
+    elif plan.failure:
         cause = f" The cause: {plan.failure}." * (facts.company is None)
         detail = f"Orders go on, by a simpler rule. If this lasts, call the engineer on duty.{cause}"
         yield Alert("fallback", _everything(model), "A fallback plan is in force", detail)
@@ -61,7 +66,8 @@ def staleness(model: ViewModel) -> Iterator[Alert]:
     """Yields the reasons why what is shown may not be the present."""
     if silence := _silence(model):
         yield silence
-    if not (health := model.service.health).ready and health.cause is not Cause.NO_ROSTER:
+    health = model.service.health
+    if not (health.ready or health.cause is Cause.NO_ROSTER or model.service.is_interim):
         title, advice = trouble_of(health)
         detail = f"{advice} This is the hall as of {model.clock(model.facts.now)}."
         yield Alert("clock" if health.about_the_clock else "service", _everything(model), title, detail)
