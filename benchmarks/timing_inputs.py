@@ -5,28 +5,18 @@ It runs commands for that, since importing Beltwise here would add to the memory
 
 import json
 import shutil
-import subprocess
-import sys
 import tomllib
 from functools import cached_property
 from itertools import cycle
 from pathlib import Path
 from tempfile import mkdtemp
 
-from benchmarks.checkouts import HERE, environment
+from benchmarks.checkouts import HERE
+from benchmarks.timing_process import Process
 
 EXPORTS = "flights.csv", "scans.csv.gz", "makeup.xlsx", "roster.xlsx"
 BAGS_A_FLIGHT, FLIGHTS_A_PERSON = 100, 4.8
 LARGEST_DEMO = 2000
-
-
-def beltwise(source: Path, *words: object) -> bytes:
-    """Runs a command of that checkout, and returns what it prints."""
-    command = [sys.executable, "-P", "-m", "beltwise", *map(str, words)]
-    done = subprocess.run(command, env=environment(source), capture_output=True)
-    if done.returncode:
-        sys.exit(f"{' '.join(command)} failed in {source}:\n{done.stderr.decode()[-2000:]}")
-    return done.stdout
 
 
 class Inputs:
@@ -67,7 +57,7 @@ class Inputs:
     @cached_property
     def week(self) -> Path:
         """Returns the first of seven days in a row of a hall with two companies."""
-        return self._generated(HERE, "--companies", "--consecutive", "--days=14")[-7]
+        return self._generated(HERE, "--companies --consecutive --days 14")[-7]
 
     @cached_property
     def staff(self) -> Path:
@@ -78,8 +68,7 @@ class Inputs:
 
     @cached_property
     def _exported(self) -> Path:
-        beltwise(HERE, "generate", folder := self._new("records"), "--records", "--flights", self.size)
-        return folder
+        return self._run(HERE, f"generate out --records --flights {self.size}").folder / "out"
 
     @property
     def exports(self) -> str:
@@ -93,10 +82,8 @@ class Inputs:
     @cached_property
     def records(self) -> Path:
         """Returns an archive with scans."""
-        beltwise(
-            HERE, "import", *(self._exported / name for name in EXPORTS), "--out", out := self.unimported
-        )
-        return out
+        self._run(HERE, f"import {self.exports} --out {(archive := self.unimported)}")
+        return archive
 
     @property
     def hall(self) -> Path:
@@ -111,9 +98,15 @@ class Inputs:
 
     @cached_property
     def _simulated(self) -> Path:
-        beltwise(
-            self._release, "simulate", self.day, "--speed=1000000", "--log", log := self._new("log.sqlite")
-        )
+        """Returns a log with the day's events, a pin, and a service's takeover."""
+        log, pin = self._new("log.sqlite"), {"type": "flight_pinned", "by": "desk", "carousel": "C01"}
+        self._run(self._release, f"simulate {self.day} --speed 1000000 --log {log}")
+        service = Process(self._release, f"serve {self.hall} --log {log} --port 0", self._scratch)
+        try:
+            service.board(bool)
+            self._run(self._release, f"send {self.hall} {self._news(pin, self._flights[:1])} --log {log}")
+        finally:
+            service.end(interrupt=True)
         return log
 
     @property
@@ -124,10 +117,11 @@ class Inputs:
     @cached_property
     def events(self) -> Path:
         """Returns a delay for each flight, as native events."""
-        day, rows = self.day.name, (self.day / "flights.csv").read_text("utf-8").splitlines()[1:]
-        delay = {"type": "flight_delayed", "time": f"{day} 04:00", "date": day, "estimated": f"{day} 23:55"}
-        events = [delay | {"id": f"phone/{row}", "flight": row.split(",")[0]} for row in rows]
-        return self._written("events.json", json.dumps(events))
+        return self._news({"type": "flight_delayed", "estimated": f"{self.day.name} 23:55"}, self._flights)
+
+    @property
+    def _flights(self) -> list[str]:
+        return [row.split(",")[0] for row in (self.day / "flights.csv").read_text("utf-8").splitlines()[1:]]
 
     @cached_property
     def messages(self) -> Path:
@@ -143,13 +137,23 @@ class Inputs:
 
     @cached_property
     def policy(self) -> Path:
-        found = beltwise(self._release, "workforce", "optimize", self.instances / "handlers.toml", "--json")
-        return self._written("policy.json", found.decode())
+        found = self._run(self._release, f"workforce optimize {self.instances}/handlers.toml --json").printed
+        return self._written("policy.json", found[found.index("{") : found.rindex("}") + 1])
 
-    def _generated(self, source: Path, *flags: str) -> list[Path]:
+    def _generated(self, source: Path, flags: str = "") -> list[Path]:
         """Returns the days of a new archive."""
-        beltwise(source, "generate", archive := self._new("archive"), "--flights", self.size, *flags)
-        return sorted(archive.glob("????-??-??"))
+        folder = self._run(source, f"generate out --flights {self.size} {flags}").folder
+        return sorted(folder.glob("out/????-??-??"))
+
+    def _news(self, event: dict[str, object], flights: list[str]) -> Path:
+        """Returns a file with this event for each of the flights."""
+        event = event | {"time": f"{self.day.name} 04:00", "date": self.day.name}
+        events = [event | {"id": f"{event['type']}/{name}", "flight": name} for name in flights]
+        return self._written("events.json", json.dumps(events))
+
+    def _run(self, source: Path, job: str) -> Process:
+        (process := Process(source, job, self._scratch)).end()
+        return process
 
     def _written(self, name: str, text: str) -> Path:
         (path := self._new(name)).write_bytes(text.encode())
