@@ -15,6 +15,7 @@ _NOTE = re.compile(
     r"|page [0-9]+|end of|[0-9][0-9,.]* (?:rows?|records?|flights?))\b|©|# |```",
     re.IGNORECASE,
 )
+_LAST_LINE = re.compile(r"(?i)(?:(?:grand )?totals?|sum|summe|gesamt):?|```")  # which any table may end with
 _SENTENCE = re.compile(r"[^\W\d]{2}\W* +\W*[^\W\d]{2}|^[-=_*]{3,}$")
 _CELL_ERROR = re.compile(r"#(?:[A-Z/0]{3,9}!|NAME\?|#{3,})|Err:5\d\d")
 _DATED = re.compile(r"time|date|sched|estim|actual|depart|since|until|from|start|end|open|close|_bag")
@@ -38,6 +39,7 @@ class Body:
         done, numbers, columns = self._header_row, list[int](), {name: list[str]() for name in self._places}
         for block in self._sheet.plain_after(self._header_row, len(header)):
             has_notes = self._with_notes and any(map(_NOTE.match, set(block[0])))
+            has_notes = has_notes or bool(_LAST_LINE.fullmatch(block[0][-1]))
             if has_notes or not all(block[first]) or header[first] in block[first]:
                 break
             if len(numbers) >= size:
@@ -69,6 +71,8 @@ class Body:
                     if 0 < len(filled) <= 2 and _SENTENCE.search(filled[0]):
                         sentences.add(number)
                         row = [*row, *[""] * width][:width]
+                if row and _LAST_LINE.fullmatch(row[0]):
+                    sentences.add(number)
                 if len(row) != width:
                     row = self._fitted(row, width, number)
                 cells = pick(row)

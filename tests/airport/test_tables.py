@@ -195,3 +195,8 @@ def test_damage_gives_a_table_or_an_input_error(tmp_path_factory, clean, thousan
     with contextlib.suppress(InputError):
         table = read_table(path, ["a", "b"])
         assert len(table.columns["a"]) == len(table.columns["b"]) == len(table.row_numbers)
+
+
+def test_a_last_row_of_totals_is_no_row_of_the_table(tmp_path):
+    (path := tmp_path / "staff.csv").write_text("handler,hours\nSum,38\nB,20\nTotal,58\n")
+    assert read_table(path, ["handler", "hours"]).columns["handler"] == ["Sum", "B"]
