@@ -34,12 +34,13 @@ from streams.messages.overrides import FlightPinned
 
 MAX_DAYS_AHEAD = 400  # a schedule may be known a year before, though no bag
 MAX_FLIGHTS = 10_000  # a day
-MAX_HANDLERS = 50  # at one flight: twice the stations that a carousel may have
+# A count beyond these is a sender's mark for no value, such as 65535, or a slip.
+MAX_COUNTS = {"handlers": 50, "seats": 5000, "bags": 5000, "workers": 20_000, "change": 20_000}
 NAMES = "flight", "inbound", "handler", "company", "by"
 TEXTS = "destination", "stand", "place", "carousel", "segregation"  # which may have spaces around them
 BAG_NAMES = "flight", "inbound", "segregation", "carousel"
 SPAN = "since", "until", "open", "close"
-MOMENTS = "scheduled", "estimated", "first_bag", "last_bag", "open", "close"
+MOMENTS = "scheduled", "estimated", "first_bag", "last_bag", "open", "close", "opening"
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 _EPOCH = date(1970, 1, 1).toordinal()
 
@@ -55,10 +56,15 @@ def objection(event: Event, archived_through: date) -> str | None:
     for name in fields_of(kind, NAMES + TEXTS):
         if (text := getattr(event, name)) and (reason := _against_a_name(name, text)):
             return reason
+    for name in fields_of(kind, tuple(MAX_COUNTS)):
+        if abs(count := getattr(event, name) or 0) > MAX_COUNTS[name]:
+            return f"`{name}` is {count:,}, and can't be more than {MAX_COUNTS[name]:,}"
     if span := fields_of(kind, SPAN):
         since, until = getattr(event, span[0]), getattr(event, span[-1])
         if span[1:] and None not in (since, until) and until <= since:
             return f"it must end after it starts, but `{span[1]}` is not after `{span[0]}`"
+        if span[-1] == "until" and event.time - until > MAX_DAYS_AWAY * DAY:
+            return f"`until` is more than {MAX_DAYS_AWAY} days before `time`"
     if isinstance(event, FlightMessage | InboundTimed):
         return _against_a_flight(event, archived_through)
     if isinstance(event, ShiftScheduled) and abs(event.start - _midnight(event.date)) > 2 * DAY:
@@ -82,8 +88,6 @@ def _against_a_flight(event: FlightMessage | InboundTimed, archived_through: dat
     midnight = _midnight(event.date)
     if isinstance(event, LoadingReported) and midnight - event.time > 2 * DAY:
         return f"`time` is more than 2 days before {event.date}, when the flight can't be loading"
-    if isinstance(event, LoadingReported) and event.handlers > MAX_HANDLERS:
-        return f"`handlers` is {event.handlers:,}, and no flight can have more than {MAX_HANDLERS}"
     for name in fields_of(type(event), MOMENTS):
         if (moment := getattr(event, name)) is not None and abs(moment - midnight) > MAX_DAYS_AWAY * DAY:
             return f"`{name}` is more than {MAX_DAYS_AWAY} days from {event.date}"
