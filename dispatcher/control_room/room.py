@@ -15,7 +15,7 @@ from dispatcher.control_room.sandbox import Sandbox
 from dispatcher.control_room.views import schema as views
 from dispatcher.control_room.views.own_tasks import own_tasks_of
 from dispatcher.control_room.views.panel.advice import advice_for
-from dispatcher.control_room.views.panel.detail import detail_of, forecast_of
+from dispatcher.control_room.views.panel.detail import BagForecast, detail_of, forecast_of
 from dispatcher.control_room.views.search import Directory, matches_of
 from dispatcher.control_room.views.view_model import ViewModel
 
@@ -38,7 +38,7 @@ class Room(ABC):
 
     def __init__(self, name: str, sandbox: Sandbox) -> None:
         self.name, self._sandbox = name, sandbox
-        self._first_forecasts: dict[FlightKey, list[views.Band]] = {}
+        self._first_forecasts: dict[FlightKey, BagForecast] = {}
         self._advice: dict[tuple[object, FlightKey | None], views.Advice] = {}
         self._advising = threading.Semaphore(MOST_WAITING)
 
@@ -87,10 +87,7 @@ class Room(ABC):
         model = self.view_model(viewpoint, key)
         if key not in model.flights:
             raise Unknown(f"There is no flight {key.flight} of {key.date}.")
-        first = self._first_forecasts.get(key, [])
-        return detail_of(
-            model.facts.flights[key], model, first if first and first[0].time <= model.facts.now else []
-        )
+        return detail_of(model.facts.flights[key], model, self._first_forecasts.get(key))
 
     def advice(self, key: FlightKey | None, viewpoint: Viewpoint) -> views.Advice:
         """Returns what one more handler would save. It is kept until period, staff, closes or pins change."""

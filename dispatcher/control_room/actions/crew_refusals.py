@@ -11,10 +11,10 @@ from streams.messages.overrides import BreakMoved, CrewOverride, HandlerAbsent, 
 
 def against_the_crew_override(event: CrewOverride, trial: Trial) -> str | None:
     """Returns the reason, if there is one. The override's own span has been checked."""
-    shift, clock = shift_of(event.handler, event.since, trial.before.state), trial.clock
+    shift, clock = shift_of(event.handler, event.since, trial.state), trial.clock
     if event.until <= shift.start or (event.since < shift.start and isinstance(event, BreakMoved)):
         return f"The shift of {event.handler} starts only at {clock(shift.start)}."
-    for since, until in trial.before.state.absences().get(event.handler, ()):
+    for since, until in trial.before.facts.absences.get(event.handler, ()):
         is_within = since <= event.since and event.until <= until
         if is_within or (_overlaps(event, since, until) and not isinstance(event, HandlerAbsent)):
             return f"{event.handler} is absent from {clock(since)} to {clock(until)}."
@@ -82,8 +82,7 @@ def _against_the_pin(pin: HandlerPinned, shift: HandlerShift, trial: Trial) -> s
 
 def _standing(trial: Trial) -> list[CrewOverride]:
     """Returns the overrides of handlers that have not been undone."""
-    entries = trial.before.state.overrides.entries()
-    return [it for it, undone in entries if isinstance(it, CrewOverride) and not undone]
+    return [it for it, undone in trial.before.facts.entries if isinstance(it, CrewOverride) and not undone]
 
 
 def _overlaps(event: CrewOverride, since: Time, until: Time) -> bool:
@@ -100,5 +99,5 @@ def _is_owed_a_break(shift: HandlerShift, trial: Trial) -> bool:
     """Says whether the handler has neither had their break nor been sent on it."""
     start = max(trial.start, trial.airport.loading.ceil(shift.start))
     return any(
-        own.due for own in handlers_on_duty(trial.before.state, start, 1) if own.label == shift.handler
+        own.due for own in handlers_on_duty(trial.state, start, 1) if own.label == shift.handler
     )

@@ -34,11 +34,10 @@ class OverrideDesk:
     def preview(self, action: Action, company: str | None) -> Preview:
         """Returns what the action would do, and changes nothing."""
         with self._trying:
-            baselines, trial = self._latest().baselines, self._vetted(action, company)
-            if not trial.before.state.has_roster:
-                raise Unavailable("There is no roster, so no plan can be made to compare with.")
-            _ = trial.before.snapshot, trial.after.snapshot  # while the forecast is this thread's alone
-        return preview(trial, baselines, self._sandbox)
+            trial = self._vetted(action, company)
+        if not trial.state.has_roster:
+            raise Unavailable("There is no roster, so no plan can be made to compare with.")
+        return preview(trial, self._sandbox)
 
     def apply(self, action: Action, company: str | None) -> OverrideView:
         """Writes the action to the log, and waits until it is in the state: the next is judged with it."""
@@ -68,7 +67,8 @@ class OverrideDesk:
         start = max(planned.snapshot.start, runtime.clock.next_start(state.now, state.airport.loading))
         is_current = (planned.changes, planned.now, planned.plan.start) == (changes, state.now, start)
         made = planned if is_current and not (planned.plan.failure or planned.plan.cut_short) else None
-        trial = Trial(event_of(action, state, start, company), state, self._forecast, start, company, made)
+        event = event_of(action, state, start, company)
+        trial = Trial(event, state, self._forecast, start, company, planned.baselines, made)
         vet(trial, getattr(action, "revision", None))
         return trial
 

@@ -111,7 +111,7 @@ def _against_the_change(event: ChangeEntered, flight: FlightFacts, trial: Trial)
         return "Give another stand, or other seats."
     if event.stand and trial.airport.stands and event.stand not in trial.airport.stands:
         return f"There is no stand {event.stand} in airport.toml."
-    if trouble := trial.after.state.flights[event.key].impossible_change:
+    if trouble := trial.state.flights[event.key].impossible_change:
         return f"With that aircraft, {event.flight} {trouble}."
     if (close := trial.after.facts.flights[event.key].close) <= trial.before.facts.now:
         return f"With that aircraft, {event.flight} would close at {trial.clock(close)}, which has passed."

@@ -10,15 +10,17 @@ from airport.clock import Time
 from airport.flights import FlightKey
 from dispatcher.baseline import Baselines, previous_plan
 from dispatcher.control_room.sandbox import Sandbox
-from dispatcher.control_room.views.facts import Facts, facts_of
+from dispatcher.control_room.views.facts import BEHIND, facts_between
 from dispatcher.control_room.views.projection import Projection
 from dispatcher.control_room.views.standings import OverrideStanding, standings_of
 from dispatcher.control_room.views.view_model import ViewModel
 from dispatcher.engine import Planned
 from dispatcher.forecast.paths import Forecast
+from dispatcher.planning.plan import Plan
 from dispatcher.planning.snapshot import Snapshot
 from dispatcher.snapshot_builder import take_snapshot
 from dispatcher.state.fold import HallState
+from dispatcher.state.inventory import Inventory
 from dispatcher.state.journal import Journal
 from streams.logs.interface import Record
 from streams.messages.base import FlightMessage
@@ -26,44 +28,35 @@ from streams.messages.overrides import Intervention, Override, OverrideUndone
 
 
 class Version:
-    """The hall with the override, or without it. Only `snapshot` reads the forecast."""
+    """The hall with the override, or without it. It keeps nothing of the state that can change."""
 
     def __init__(
         self,
         state: HallState,
-        forecast: Forecast,
-        start: Time,
+        snapshot: Snapshot,
+        baselines: Baselines,
         also: Collection[FlightKey],
         company: str | None,
-        made: Planned | None = None,
+        plan: Plan | None = None,
     ) -> None:
-        self.state, self._forecast, self._start = state, forecast, start
-        self._also, self._company, self._made = also, company, made
-
-    @cached_property
-    def facts(self) -> Facts:
-        """Returns what the board would be built from."""
-        return replace(facts_of(self.state, self._also), company=self._company)
-
-    @cached_property
-    def snapshot(self) -> Snapshot:
-        """Returns what the engine would plan from."""
-        return self._made.snapshot if self._made else take_snapshot(self.state, self._forecast, self._start)
+        keys = {*also, *(job.key for job in snapshot.flights)}
+        facts = facts_between(Inventory(state), state, state.now - BEHIND, snapshot.start, keys)
+        self.facts, self.snapshot = replace(facts, company=company), snapshot
+        self._previous, self._plan = previous_plan(baselines, snapshot.start, state.overrides), plan
 
     @cached_property
     def standings(self) -> dict[str, OverrideStanding]:
         """Returns where each override would stand."""
         return standings_of(self.facts, self.snapshot)
 
-    def planned(self, sandbox: Sandbox, baselines: Baselines) -> ViewModel:
+    def planned(self, sandbox: Sandbox) -> ViewModel:
         """Returns the board's model, with the plan that the engine would make, or has made."""
-        previous = previous_plan(baselines, self._start, self.state.overrides)
-        plan = self._made.plan if self._made else sandbox.plan(self.snapshot, previous)
+        plan = self._plan or sandbox.plan(self.snapshot, self._previous)
         return ViewModel(self.facts, Projection(self.snapshot, plan))
 
 
 class Trial:
-    """The hall without and with one override. It never changes `state`, and nothing else may meanwhile.
+    """The hall `before` and `after` one override, which it applies to the `state` that it is given.
 
     If the engine has `made` a plan of this very state, that spares planning the hall without the override.
     """
@@ -75,18 +68,20 @@ class Trial:
         forecast: Forecast,
         start: Time,
         company: str | None = None,
+        baselines: Baselines = (),
         made: Planned | None = None,
     ) -> None:
-        self.event, self.airport, self.start = event, state.airport, start
+        self.event, self.state, self.airport, self.start = event, state, state.airport, start
         undone = state.overrides.given.get(event.override) if isinstance(event, OverrideUndone) else event
         self.subject: Override | None = undone  # the override that is given or undone, if there is one
         also = [undone.key] if isinstance(undone, FlightMessage) else []
+        snapshot = made.snapshot if made else take_snapshot(state, forecast, start)
+        self.before = Version(state, snapshot, baselines, also, company, made.plan if made else None)
         journal = Journal(airport=state.airport)
-        journal.state = state.copy()
+        journal.state = state
         journal.take_event(Record(0, msgspec.json.encode(event)))
         self.set_aside = journal.dead_letters.pop().reason if journal.dead_letters else None
-        self.before = Version(state, forecast, start, also, company, made)
-        self.after = Version(journal.state, forecast, start, also, company)
+        self.after = Version(state, take_snapshot(state, forecast, start), baselines, also, company)
 
     def clock(self, moment: Time) -> str:
         """Returns the moment as the board would show it."""

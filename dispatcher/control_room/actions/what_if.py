@@ -5,7 +5,6 @@ from dataclasses import replace
 
 from airport.crew import ROOM, Post
 from airport.flights import FlightKey
-from dispatcher.baseline import Baselines
 from dispatcher.control_room.actions.trial import Trial
 from dispatcher.control_room.sandbox import Sandbox
 from dispatcher.control_room.views.changes import replan_between, task_changes
@@ -20,10 +19,10 @@ EFFECTS_SHOWN = 8
 NOTICEABLE = 0.5  # bags
 
 
-def preview(trial: Trial, baselines: Baselines, sandbox: Sandbox) -> Preview:
+def preview(trial: Trial, sandbox: Sandbox) -> Preview:
     """Returns what the override would change. Both plans are made as the engine would make them."""
     assert trial.subject
-    before, after = (version.planned(sandbox, baselines) for version in (trial.before, trial.after))
+    before, after = (version.planned(sandbox) for version in (trial.before, trial.after))
     comparison, text = _Comparison(trial.subject, before, after), described(trial.subject, trial.airport.zone)
     effects = sorted(comparison.effects, key=lambda effect: -abs(effect.after - effect.before))
     changes = comparison.flight_changes()

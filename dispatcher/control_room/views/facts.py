@@ -1,7 +1,8 @@
 """Copies out of the state what the views need, so that they are built while the dispatcher goes on."""
 
-from collections.abc import Collection
-from dataclasses import dataclass
+import dataclasses
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -121,27 +122,24 @@ class Facts:
     entries: list[Entry]
     downtimes: list[Downtime]
     crowded: dict[FlightKey, Crowding]  # the flights whose pinned carousel has no room for them
-    counts: dict[FlightKey, DayCount]
-    stored: int
     estimates: Estimates
-    warnings: list[HallWarning]
-    last_bag: Time | None  # heard of, from the sorter or else from check-in
+    company_of: dict[FlightKey, str]  # every flight and part that is known
+    # Only a board needs these four.
+    counts: dict[FlightKey, DayCount] = field(default_factory=dict)
+    stored: int = 0
+    warnings: Sequence[HallWarning] = ()
+    last_bag: Time | None = None  # heard of, from the sorter or else from check-in
     company: str | None = None
 
     @property
     def companies(self) -> list[str]:
         """Returns the handling companies that have a name."""
-        named = {*self.rosters, *(count.company for count in self.counts.values())}
-        return sorted(
-            name for name in named.union(rule.company or "" for rule in self.airport.flights) if name
-        )
+        named = {*self.rosters, *self.company_of.values(), *(rule.company for rule in self.airport.flights)}
+        return sorted(filter(None, named))
 
     def owns(self, key: FlightKey) -> bool:
         """Says whether whoever looks may see the flight by name."""
-        if self.company is None:
-            return True
-        own = self.flights[key].terms if key in self.flights else self.counts.get(key)
-        return own is not None and own.company == self.company
+        return self.company is None or self.company_of.get(key) == self.company
 
     def name(self, key: FlightKey) -> str:
         """Returns the flight's name as whoever looks may see it."""
@@ -156,24 +154,35 @@ class Facts:
         return when(moment, self.now, self.airport.zone)
 
 
-def facts_of(state: HallState, also: Collection[FlightKey] = (), since: Time | None = None) -> Facts:
-    """Returns the facts of the flights and shifts around now or from `since` on, and of those in `also`."""
-    airport, now, inventory = state.airport, state.now, Inventory(state)
-    since = now - BEHIND if since is None else since
-    today = midnight(local(now, airport.zone).date(), airport.zone)
-    shown, counts, stalled = {}, {}, inventory.stalled()
+def facts_of(state: HallState, also: Collection[FlightKey] = ()) -> Facts:
+    """Returns all that a board shows, with the flights in `also` even if they are off it."""
+    now, zone, inventory = state.now, state.airport.zone, Inventory(state)
+    facts = facts_between(inventory, state, now - BEHIND, now + AHEAD, also)
+    today = midnight(local(now, zone).date(), zone)
+    flying = (job for job in state.jobs.values() if job.closes_at >= today and job.cancelled is None)
+    return dataclasses.replace(
+        facts,
+        counts={job.key: _day_count(job, inventory.count(job), now) for job in flying},
+        stored=inventory.totals().stored,
+        warnings=warnings_of(state, state.airport, inventory),
+        last_bag=_last_bag(state, facts.flights),
+    )
+
+
+def facts_between(
+    inventory: Inventory, state: HallState, since: Time, until: Time, also: Collection[FlightKey] = ()
+) -> Facts:
+    """Returns the facts of the flights that close in that time, of later ones with news, and of `also`."""
+    airport, now = state.airport, state.now
+    shown, stalled = {}, inventory.stalled()
     for flight in (flight for flight in state.flights.values() if flight.schedules):
-        closes = [job.close() for job in flight.jobs]
-        touched = flight.delays or any(job.orders or job.overrides for job in flight.jobs)
-        has_news = flight.life[-1].known >= now - BEHIND  # it may be wrong, however long ago it closes it
-        is_near = max(closes) >= since and (min(closes) <= now + AHEAD or touched)
-        for job in flight.jobs:
-            if is_near or has_news or any(each.key in also for each in flight.jobs):
-                shown[job.key] = _of_job(job, state, inventory, stalled.get(job.key))
-            if job.close() >= today and job.cancelled is None:
-                counts[job.key] = _day_count(job, inventory.count(job), now)
-    flights = [state.flights[key] for key in shown if key in state.flights]
-    heard = [flight.sorted if BagSorted in state.heard else flight.announced for flight in flights]
+        jobs = flight.jobs
+        is_wanted = flight.life[-1].known >= now - BEHIND  # news may be wrong, however long ago it closes it
+        for job in jobs:
+            is_touched = flight.delays or job.orders or job.overrides
+            is_wanted |= job.key in also or (job.closes_at >= since and (job.closes_at <= until or bool(is_touched)))
+        for job in jobs if is_wanted else ():
+            shown[job.key] = _of_job(job, state, inventory, stalled.get(job.key))
     refusals = (refusal for handler in state.handlers.values() for refusal in handler.refusals.values())
     rosters = state.rosters
     return Facts(
@@ -199,12 +208,17 @@ def facts_of(state: HallState, also: Collection[FlightKey] = (), since: Time | N
         entries=[_as_filed(entry, state) for entry in state.overrides.entries()],
         downtimes=state.overrides.downtimes(),
         crowded=crowded_pins(state),
-        counts=counts,
-        stored=inventory.totals().stored,
         estimates=state.estimates,
-        warnings=warnings_of(state, airport, inventory),
-        last_bag=max((bag.time for bags in heard for bag in bags.values()), default=None),
+        company_of={key: job.terms.company for key, job in state.jobs.items()},
     )
+
+
+def _last_bag(state: HallState, keys: Collection[FlightKey]) -> Time | None:
+    """Returns when a bag of these flights was last sorted, or announced in a hall without sorter scans."""
+    if BagSorted in state.heard:
+        return max((state.jobs[key].bags.last_sorter_scan for key in keys), default=0) or None
+    flights = (state.flights[key] for key in keys if key in state.flights)
+    return max((bag.time for flight in flights for bag in flight.announced.values()), default=None)
 
 
 def _day_count(job: JobState, count: JobCount, now: Time) -> DayCount:
@@ -225,13 +239,12 @@ def _as_filed(entry: Entry, state: HallState) -> Entry:
 
 def _of_job(job: JobState, state: HallState, inventory: Inventory, stalled: Time | None) -> FlightFacts:
     """Returns the facts of one flight or part."""
-    count, close, stay = inventory.count(job), job.close(), state.timeline(job)
-    back, revisions = job.back_since, job.revisions()
-    said = [order.effective for order in state.believed_orders(job)] + [
-        it.time for it in job.reports.values()
-    ]
+    count, close, stay = inventory.count(job), job.closes_at, state.timeline(job)
+    back, revisions, reported = job.back_since, job.revisions(), [it.time for it in job.reports.values()]
+    ordered = [order.effective for order in state.believed_orders(job)] if job.orders else []
     forward = [after[0] for before, after in pairwise(revisions) if after[1] < before[1]]
     revived = max([back, *(after.known for before, after in pairwise(job.life) if before.cancelled)])
+    refusals = [it for it in job.refusals.values() if it.time > revived]
     return FlightFacts(
         key=job.key,
         terms=job.terms,
@@ -248,15 +261,11 @@ def _of_job(job: JobState, state: HallState, inventory: Inventory, stalled: Time
         makeup=job.makeup,
         timeline=[step for step in stay if step[0] < close],
         earlier=[step for step in state.history(job) if step[0] <= back] if back else [],
-        seen=frozenset(report.time for report in job.reports.values()),
-        misplaced=job.misplaced() is not None,
-        settled=max(said, default=0),
-        unconfirmed=state.unconfirmed(job),
-        refusal=max(
-            (it for it in job.refusals.values() if it.time > revived),
-            key=lambda refusal: refusal.time,
-            default=None,
-        ),
+        seen=frozenset(reported),
+        misplaced=bool(job.orders) and job.misplaced() is not None,
+        settled=max([0, *ordered, *reported]),
+        unconfirmed=state.unconfirmed(job) if job.orders else None,
+        refusal=max(refusals, key=lambda refusal: refusal.time) if refusals else None,
         stalled=stalled,
         arrivals=list(count.arrived),
         loadings=list(job.bags.loadings),

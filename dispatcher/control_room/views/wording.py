@@ -1,7 +1,7 @@
 """Puts counts and overrides into plain words."""
 
 from collections.abc import Iterable
-from functools import partial
+from functools import lru_cache, partial
 from zoneinfo import ZoneInfo
 
 from airport.clock import Time, local, wall_clock
@@ -41,6 +41,7 @@ def shown_name(job: str) -> str:
     return job.replace(PART_MARK, " · ", 1)
 
 
+@lru_cache(maxsize=1024)
 def when(moment: Time, now: Time, zone: ZoneInfo) -> str:
     """Returns the moment as the zone's clocks show it, with its day unless that is the day of `now`."""
     clock, day = wall_clock(moment, zone), local(moment, zone).date()

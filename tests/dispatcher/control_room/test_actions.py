@@ -88,7 +88,7 @@ def test_an_operator_counts_over_news_that_came_after_the_last_tick_and_over_the
     news = [delayed("LX3", "8:01:30", "12:20")]
     trial = trial_of(delay("LX3", "12:00"), delay("LX03", "11:40"), news=news)
     vet(trial)
-    assert trial.after.state.flights[FlightKey(DATE, "LX3")].departure() == at("11:40")
+    assert trial.state.flights[FlightKey(DATE, "LX3")].departure() == at("11:40")
 
 
 def test_what_the_journal_would_set_aside_is_refused():
@@ -111,6 +111,15 @@ def test_a_what_if_plans_from_the_very_snapshot_of_the_service(hall):
     )
 
 
+def test_a_what_if_changes_nothing_in_the_live_state(hall):
+    with hall.runtime.state() as state:
+        untouched = deepcopy(state)
+    for action in pin("LX3", carousel="C3"), flight("LX2", kind="cancel"), outage("C1"), staff(-1):
+        hall.api.post("/what-if", json=action).raise_for_status()
+    with hall.runtime.state() as state:
+        assert state == untouched
+
+
 def test_a_delay_that_would_have_no_effect_is_refused():
     with pytest.raises(RoomError, match="ahead of the hall's clock"):
         vet(trial_of(delay("LX3", "12:00"), news=[delayed("LX3", "8:30", "11:20")]))
@@ -126,7 +135,7 @@ def test_a_delay_that_would_have_no_effect_is_refused():
 def test_a_flight_that_is_over_is_brought_back_and_its_bags_are_saved(sandbox, news, action, before, note):
     trial = trial_of(action, news=[news])
     vet(trial)
-    shown = preview(trial, (), sandbox)
+    shown = preview(trial, sandbox)
     assert (shown.before, shown.after) == pytest.approx((before, 20), abs=1)
     assert note in " ".join(shown.notes)
     assert FlightKey(DATE, "LX3") in {own.key for own in trial.after.snapshot.flights} - {
@@ -148,13 +157,11 @@ def test_a_flight_that_is_over_is_brought_back_and_its_bags_are_saved(sandbox, n
         ([outage("C1"), pin("LX1", carousel="C3")], 27, 27),  # it loses the minutes until it can be moved
     ],
 )
-def test_a_what_if_gives_the_price_in_bags_and_changes_nothing(sandbox, actions, before, after):
+def test_a_what_if_gives_the_price_in_bags(sandbox, actions, before, after):
     trial = trial_of(*actions)
-    untouched = deepcopy(trial.before.state)
     vet(trial)
-    shown = preview(trial, (), sandbox)
+    shown = preview(trial, sandbox)
     assert (shown.before, shown.after) == pytest.approx((before, after), abs=1)
-    assert trial.before.state == untouched
 
 
 def test_overrides_outlive_a_checkpoint_reach_the_archive_and_leave_with_their_day():

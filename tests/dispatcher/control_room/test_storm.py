@@ -73,13 +73,13 @@ def test_no_bag_is_lost_and_no_plan_fails(planner, crew, seed):
         view_model = ViewModel(facts_of(state), Projection(snapshot, plan))
         board = board_of(view_model, None)
         for facts in view_model.facts.flights.values():
-            assert detail_of(facts, view_model, []).reasons
+            assert detail_of(facts, view_model).reasons
         for label in view_model.people:
             assert all(task.since < task.until for task in own_tasks_of(label, view_model).person.tasks)
         if board.flights:
             try:
                 event = event_of(ACTION.validate_python(a_whim(rng, board)), state, start)
-                vet(Trial(event, state, run.forecast, start))
+                vet(Trial(event, state.copy(), run.forecast, start))
             except RoomError:
                 continue
             EVENTS.publish(log, "T", [event])

@@ -44,7 +44,7 @@ def alerts(view_model, **more):
 
 
 def reasons(view_model, name):
-    return " ".join(detail_of(view_model.facts.flights[FlightKey(DATE, name)], view_model, []).reasons)
+    return " ".join(detail_of(view_model.facts.flights[FlightKey(DATE, name)], view_model).reasons)
 
 
 def test_the_flight_that_must_stay_shut_is_named_with_its_last_chance_and_its_reason():
@@ -167,7 +167,7 @@ def test_every_flight_has_reasons_and_a_forecast_that_starts_from_the_bags_seen(
     for moment in room.view().moments[::3]:
         view_model = room.view_model(Viewpoint(moment))
         for facts in view_model.facts.flights.values():
-            detail = detail_of(facts, view_model, [])
+            detail = detail_of(facts, view_model)
             statuses.add(detail.flight.status)
             assert all(reason.endswith(".") and "nan" not in reason for reason in detail.reasons)
             means = [detail.actual[-1].arrived, *(band.mean for band in detail.forecast)]

@@ -2,10 +2,12 @@
 
 import hashlib
 from bisect import bisect_right
+from typing import NamedTuple
 
 import numpy as np
 
-from airport.clock import HOUR
+from airport.clock import HOUR, Time
+from dispatcher.arrays import Floats
 from dispatcher.control_room.views.facts import FlightFacts
 from dispatcher.control_room.views.panel.reasons import reasons_of, remedy_of
 from dispatcher.control_room.views.schema import Band, Count, Estimate, FlightDetail
@@ -14,7 +16,23 @@ from dispatcher.control_room.views.view_model import ViewModel
 LEAD_IN = HOUR  # shown before the flight can open, or before now
 
 
-def detail_of(flight: FlightFacts, model: ViewModel, first_forecast: list[Band]) -> FlightDetail:
+class BagForecast(NamedTuple):
+    """How many of a flight's bags will have reached the sorter, of which so many are `seen` by `now`."""
+
+    now: Time
+    seen: int
+    times: range
+    paths: Floats  # [time, path]
+
+    def bands(self) -> list[Band]:
+        """Returns the mean and the quantiles from then to the close."""
+        low, high = np.quantile(self.paths, (0.1, 0.9), axis=1)
+        figures = np.column_stack([low, self.paths.mean(axis=1), high]).astype(float).round(1).tolist()
+        ahead = (Band(time, *band) for time, band in zip(self.times, figures, strict=True) if time > self.now)
+        return [Band(self.now, self.seen, self.seen, self.seen), *ahead]
+
+
+def detail_of(flight: FlightFacts, model: ViewModel, first: BagForecast | None = None) -> FlightDetail:
     """Returns the panel of one flight."""
     rules, end = flight.terms.rules, min(model.facts.now, flight.close)
     arrivals, loadings = sorted(flight.arrivals), sorted(flight.loadings)
@@ -29,8 +47,8 @@ def detail_of(flight: FlightFacts, model: ViewModel, first_forecast: list[Band])
         flight=model.flights[flight.key],
         reasons=reasons_of(flight, model),
         actual=actual,
-        forecast=forecast_of(flight, model),
-        first_forecast=first_forecast,
+        forecast=latest.bands() if (latest := forecast_of(flight, model)) else [],
+        first_forecast=first.bands() if first and first.now <= model.facts.now else [],
         allowed_carousels=[carousel.id for carousel in allowed],
         earliest_opening=max(model.projection.snapshot.start, rules.earliest_opening(flight.close)),
         latest_opening=rules.latest_opening(flight.close),
@@ -50,21 +68,16 @@ def revision_of(flight: FlightFacts) -> str:
     return hashlib.blake2s(repr(entered).encode(), digest_size=6).hexdigest()
 
 
-def forecast_of(flight: FlightFacts, model: ViewModel) -> list[Band]:
-    """Returns how many of the flight's bags will have reached the sorter, from now to its close."""
+def forecast_of(flight: FlightFacts, model: ViewModel) -> BagForecast | None:
+    """Returns the forecast behind the plan in force, if the flight is in it."""
     snapshot, job = model.projection.snapshot, model.projection.jobs.get(flight.key)
     if job is None or not model.is_active(flight):
-        return []
-    seen, now = len(flight.arrivals), model.facts.now
+        return None
     # The snapshot counts from its start, and has what is loaded by then taken off.
-    waiting = job.stored + job.on_belt
-    paths = (
-        np.maximum(seen - float(waiting.min()), 0) + waiting
-        if job.loading
-        else np.maximum(seen, flight.loaded + waiting)
-    )
-    paths = paths + job.arrivals.cumsum(axis=0)
-    low, high = np.quantile(paths, (0.1, 0.9), axis=1)
-    bands = np.column_stack([low, paths.mean(axis=1), high]).astype(float).round(1).tolist()
-    ahead = [Band(snapshot.time_of(period), *band) for period, band in enumerate(bands, 1)]
-    return [Band(now, seen, seen, seen), *(band for band in ahead if band.time > now)]
+    seen, waiting = len(flight.arrivals), job.stored + job.on_belt
+    if job.loading:
+        at_start = np.maximum(seen - float(waiting.min()), 0) + waiting
+    else:
+        at_start = np.maximum(seen, flight.loaded + waiting)
+    times = range(snapshot.time_of(1), snapshot.time_of(job.close + 1), model.airport.loading.period)
+    return BagForecast(model.facts.now, seen, times, at_start + job.arrivals.cumsum(axis=0))
