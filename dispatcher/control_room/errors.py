@@ -1,5 +1,16 @@
 """Says why the control room does not do as it is asked. The text is for the dispatcher."""
 
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Why a request was not met. Setting the `clock` may help, or asking the `leader` at that address."""
+
+    detail: str
+    clock: bool = False
+    leader: str | None = None
+
 
 class RoomError(Exception):
     """A request that was not met. `status` is its HTTP status, and `problem` the body of the answer."""

@@ -11,23 +11,25 @@ import msgspec
 
 from airport.flights import FlightKey
 from dispatcher.control_room.actions import clock_settings
+from dispatcher.control_room.actions.clock_settings import ClockView
 from dispatcher.control_room.actions.desk import OverrideDesk
 from dispatcher.control_room.actions.requests import Action, SetClock, SetPace
+from dispatcher.control_room.actions.what_if import Preview
 from dispatcher.control_room.errors import (
     Refused,
     StandingBy,
     Unavailable,
     Unknown,
 )
-from dispatcher.control_room.room import EVERYTHING, MOST_WAITING, Room, Viewpoint, turn
+from dispatcher.control_room.room import EVERYTHING, MOST_WAITING, Room, TerminalView, Viewpoint, turn
 from dispatcher.control_room.sandbox import Sandbox
-from dispatcher.control_room.views import schema as views
 from dispatcher.control_room.views.alerts.system import SILENT_CLOCK, trouble_of
 from dispatcher.control_room.views.board import board_of
 from dispatcher.control_room.views.changes import replan_between
 from dispatcher.control_room.views.facts import facts_of
 from dispatcher.control_room.views.losses import updated
 from dispatcher.control_room.views.projection import Projection, empty_plan
+from dispatcher.control_room.views.schema import OverrideView, Pace, Replan
 from dispatcher.control_room.views.search import Directory
 from dispatcher.control_room.views.view_model import ServiceFacts, ViewModel
 from dispatcher.engine import Planned
@@ -57,7 +59,7 @@ class _Frame:
 
     planned: Planned
     model: ViewModel
-    pace: views.Pace | None
+    pace: Pace | None
     good_until: float = 0.0
     boards: dict[str | None, bytes] = field(default_factory=dict)
 
@@ -79,7 +81,7 @@ class LiveRoom(Room):
         self._runtime, self._clock, self._interim = runtime, clock, interim
         self._frame: _Frame | None = None
         self._last_plans = deque[Planned](maxlen=2)
-        self._replan: views.Replan | None = None
+        self._replan: Replan | None = None
         self._ran_at = -float("inf")  # when a simulated hall was last seen paused
         self._acted_at = -float("inf")
         self._desk, self._building = OverrideDesk(runtime, sandbox, self._latest), threading.RLock()
@@ -114,13 +116,13 @@ class LiveRoom(Room):
         with self._runtime.state() as state:
             return Directory.of(state)
 
-    def view(self, company: str | None = None) -> views.TerminalView:
+    def view(self, company: str | None = None) -> TerminalView:
         """Returns the terminal's name and mode, and what is wrong with it."""
         runtime, health = self._runtime, self._runtime.health
         trouble = "" if health.ready else trouble_of(health)[0]
         if self._silence() >= SILENT_CLOCK and not (runtime.latest and not runtime.latest.snapshot.flights):
             trouble = "The feed is silent"
-        return views.TerminalView(self.name, shadow=runtime.shadow, trouble=trouble)
+        return TerminalView(self.name, shadow=runtime.shadow, trouble=trouble)
 
     def check_lead(self) -> None:
         """Raises StandingBy if the terminal is not this instance's, or not yet."""
@@ -131,19 +133,19 @@ class LiveRoom(Room):
                 detail, health.about_the_clock, self._runtime.leader_url if health.ready else None
             )
 
-    def preview(self, action: Action, company: str | None) -> views.Preview:
+    def preview(self, action: Action, company: str | None) -> Preview:
         """Returns what the action would do, and changes nothing."""
         with turn(self._previewing):
             return self._desk.preview(action, company)
 
-    def apply(self, action: Action, company: str | None) -> views.OverrideView:
+    def apply(self, action: Action, company: str | None) -> OverrideView:
         """Writes the action to the log. The next board shows it, and the next plan follows at once."""
         override = self._desk.apply(action, company)
         self._acted_at = time.monotonic()
         self._outdate()
         return override
 
-    def set_pace(self, wanted: SetPace) -> views.Pace:
+    def set_pace(self, wanted: SetPace) -> Pace:
         """Pauses the simulated hall, or sets its speed."""
         if (clock := self._clock) is None:
             return super().set_pace(wanted)
@@ -151,15 +153,15 @@ class LiveRoom(Room):
         clock.paused = clock.paused if wanted.paused is None else wanted.paused
         self._ran_at = time.monotonic()
         self._outdate()
-        return views.Pace(clock.paused, clock.speed, clock.finished)
+        return Pace(clock.paused, clock.speed, clock.finished)
 
-    def clock_jump(self, wanted: SetClock) -> views.ClockView:
+    def clock_jump(self, wanted: SetClock) -> ClockView:
         """Returns what it would do to set the clock, and changes nothing."""
         if self._clock:
             raise Refused("A simulated hall keeps its own time.")
         return clock_settings.jump_of(wanted, self._runtime)
 
-    def set_clock(self, wanted: SetClock) -> views.ClockView:
+    def set_clock(self, wanted: SetClock) -> ClockView:
         """Tells every dispatcher of the terminal what time it is. This needs no plan."""
         self.clock_jump(wanted)
         return clock_settings.set_clock(wanted, self._runtime)
@@ -210,7 +212,7 @@ class LiveRoom(Room):
         else:
             projection = Projection(planned.snapshot, planned.plan)
             self._note_changes(planned, last)
-        pace = views.Pace(clock.paused, clock.speed, clock.finished) if (clock := self._clock) else None
+        pace = Pace(clock.paused, clock.speed, clock.finished) if (clock := self._clock) else None
         service = self._service_facts(unplanned, is_interim)
         frame = _Frame(planned, ViewModel(facts, projection, service, losses), pace)
         self._first_forecasts = {k: bands for k, bands in self._first_forecasts.items() if k in facts.flights}

@@ -10,14 +10,14 @@ import msgspec
 from airport.clock import HOUR, Time
 from airport.flights import FlightKey
 from dispatcher.control_room.errors import Unavailable
-from dispatcher.control_room.room import EVERYTHING, Room, Viewpoint
+from dispatcher.control_room.room import EVERYTHING, Room, TerminalView, Viewpoint
 from dispatcher.control_room.sandbox import Sandbox
-from dispatcher.control_room.views import schema as views
 from dispatcher.control_room.views.board import board_of
 from dispatcher.control_room.views.changes import replan_between
 from dispatcher.control_room.views.facts import Facts, facts_of
 from dispatcher.control_room.views.losses import Losses, Lost, loss_views, losses_of, updated
 from dispatcher.control_room.views.projection import Projection
+from dispatcher.control_room.views.schema import Replan
 from dispatcher.control_room.views.search import Directory
 from dispatcher.control_room.views.view_model import ViewModel
 from dispatcher.planning.plan import Plan
@@ -39,7 +39,7 @@ class RecordedRoom(Room):
         self._directory, self._losses = Directory({}, frozenset()), dict[FlightKey, Lost]()
         self._today: Losses = {}
         self._plan: Plan | None = None
-        self._replan: views.Replan | None = None
+        self._replan: Replan | None = None
 
     def record(self, state: HallState, snapshot: Snapshot, plan: Plan) -> None:
         """Adds the frame of one period."""
@@ -63,7 +63,7 @@ class RecordedRoom(Room):
         """Explains the day's losses once more from all that is known, just as a replay's report does."""
         self._losses, self._complete = losses_of(state, self._losses), True
 
-    def view(self, company: str | None = None) -> views.TerminalView:
+    def view(self, company: str | None = None) -> TerminalView:
         """Returns the terminal's name, and the moments and losses recorded so far."""
         complete, moments = self._complete, list(self._moments)  # in this order, a complete day lacks none
         losses = loss_views(self._losses, company)
@@ -73,7 +73,7 @@ class RecordedRoom(Room):
         }
         close = max(hours, key=hours.__getitem__, default=None)
         worst = next((moment for moment in moments if close and moment >= close), None)
-        return views.TerminalView(self.name, moments, complete, losses=losses, worst=worst)
+        return TerminalView(self.name, moments, complete, losses=losses, worst=worst)
 
     def directory(self) -> Directory:
         """Returns all the flights and handlers of the day."""
@@ -96,7 +96,7 @@ class RecordedRoom(Room):
             raise Unavailable("The day is being replayed, and its first plan is being made.")
         return max(0, bisect_right(self._moments, at or 0) - 1)
 
-    def _unpacked(self, number: int) -> tuple[ViewModel, views.Replan | None]:
+    def _unpacked(self, number: int) -> tuple[ViewModel, Replan | None]:
         """Returns a frame's model, with the latest figures of each of its losses, and its last replan."""
         facts: Facts
         facts, snapshot, plan, replan, then = pickle.loads(zlib.decompress(self._frames[number]))

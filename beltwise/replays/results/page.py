@@ -7,6 +7,7 @@ from zoneinfo import ZoneInfo
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from airport.clock import wall_clock
+from airport.wording import counted
 
 
 def render(template: str, zone: ZoneInfo, **values: Any) -> str:
@@ -18,10 +19,5 @@ def render(template: str, zone: ZoneInfo, **values: Any) -> str:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    pages.filters.update(clock=partial(wall_clock, zone=zone), thousands="{:,}".format, counted=_counted)
+    pages.filters.update(clock=partial(wall_clock, zone=zone), thousands="{:,}".format, counted=counted)
     return pages.get_template(template).render(values)
-
-
-def _counted(count: int, noun: str) -> str:
-    """Returns a number with its noun, such as `1 bag` or `1,200 bags`."""
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"

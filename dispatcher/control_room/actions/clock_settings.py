@@ -3,17 +3,30 @@
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass
 from functools import partial
 
 from airport.clock import DAY, HOUR, MINUTE, Time, local
+from airport.wording import counted, listed
 from dispatcher.control_room.actions.requests import SetClock, moment_of
 from dispatcher.control_room.errors import Refused, Unconfirmed
-from dispatcher.control_room.views.schema import ClockView, FlightName, OverrideView
-from dispatcher.control_room.views.wording import counted, listed, shown_name, when
+from dispatcher.control_room.views.schema import FlightName, OverrideView
+from dispatcher.control_room.views.wording import shown_name, when
 from dispatcher.service.terminal_runtime import TerminalRuntime
 from streams.logs.interface import LogUnavailable
 
 MOST_NAMED = 8
+
+
+@dataclass(frozen=True)
+class ClockView:
+    """A jump of the hall's clock to `now`, and the flights that it `closes`. A `large` one is confirmed."""
+
+    now: Time
+    text: str
+    large: bool
+    closes: list[FlightName]
+    notes: list[str]
 
 
 def jump_of(wanted: SetClock, runtime: TerminalRuntime) -> ClockView:

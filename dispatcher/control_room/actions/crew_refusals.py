@@ -2,9 +2,9 @@
 
 from airport.clock import MINUTE, Time
 from airport.crew import HandlerShift
+from airport.wording import counted
 from dispatcher.control_room.actions.events import shift_of
 from dispatcher.control_room.actions.trial import Trial
-from dispatcher.control_room.views.wording import counted
 from dispatcher.crew.on_duty import handlers_on_duty
 from streams.messages.overrides import BreakMoved, CrewOverride, HandlerAbsent, HandlerPinned
 
@@ -98,6 +98,4 @@ def _window(shift: HandlerShift) -> tuple[Time, Time]:
 def _is_owed_a_break(shift: HandlerShift, trial: Trial) -> bool:
     """Says whether the handler has neither had their break nor been sent on it."""
     start = max(trial.start, trial.airport.loading.ceil(shift.start))
-    return any(
-        own.due for own in handlers_on_duty(trial.state, start, 1) if own.label == shift.handler
-    )
+    return any(own.due for own in handlers_on_duty(trial.state, start, 1) if own.label == shift.handler)

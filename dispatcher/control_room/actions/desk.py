@@ -9,11 +9,11 @@ from dispatcher.control_room.actions.events import event_of
 from dispatcher.control_room.actions.refusals import vet
 from dispatcher.control_room.actions.requests import Action, Undo
 from dispatcher.control_room.actions.trial import Trial
-from dispatcher.control_room.actions.what_if import preview
+from dispatcher.control_room.actions.what_if import Preview, preview
 from dispatcher.control_room.errors import Unavailable, Unconfirmed
 from dispatcher.control_room.sandbox import Sandbox
 from dispatcher.control_room.views.overrides import override_view
-from dispatcher.control_room.views.schema import OverrideView, Preview
+from dispatcher.control_room.views.schema import OverrideView
 from dispatcher.engine import Planned
 from dispatcher.forecast.paths import Forecast
 from dispatcher.service.terminal_runtime import TerminalRuntime

@@ -1,13 +1,14 @@
 """Says why an override is impossible. One that is only costly is the dispatcher's to choose."""
 
 from airport.clock import DAY
+from airport.wording import counted
 from dispatcher.control_room.actions.crew_refusals import against_the_crew_override
 from dispatcher.control_room.actions.trial import Trial
 from dispatcher.control_room.errors import Forbidden, Refused, Unknown
 from dispatcher.control_room.views.facts import FlightFacts
 from dispatcher.control_room.views.overrides import is_own
 from dispatcher.control_room.views.panel.detail import revision_of
-from dispatcher.control_room.views.wording import counted, described
+from dispatcher.control_room.views.wording import described
 from streams.messages.base import FlightMessage
 from streams.messages.overrides import (
     BreakMoved,

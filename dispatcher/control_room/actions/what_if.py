@@ -1,22 +1,51 @@
 """Prices an override in bags: the hall is planned without it and with it, and counted as on the board."""
 
 from collections.abc import Iterator
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 from airport.crew import ROOM, Post
 from airport.flights import FlightKey
+from airport.wording import counted, listed
 from dispatcher.control_room.actions.trial import Trial
 from dispatcher.control_room.sandbox import Sandbox
-from dispatcher.control_room.views.changes import replan_between, task_changes
+from dispatcher.control_room.views.changes import TaskChange, replan_between, task_changes
 from dispatcher.control_room.views.overrides import is_own
-from dispatcher.control_room.views.schema import Change, Effect, Preview, TaskChange
+from dispatcher.control_room.views.schema import Change, FlightName, Replan
 from dispatcher.control_room.views.view_model import ViewModel
-from dispatcher.control_room.views.wording import counted, described, listed
+from dispatcher.control_room.views.wording import described
 from streams.messages.base import FlightMessage
 from streams.messages.overrides import CarouselOutage, CrewOverride, HandlerPinned, Override, OverrideUndone
 
 EFFECTS_SHOWN = 8
 NOTICEABLE = 0.5  # bags
+
+
+@dataclass(frozen=True)
+class Effect(FlightName):
+    """A flight's expected left bags without and with an action, after which they may not be `counted`."""
+
+    before: float
+    after: float
+    counted: bool
+
+
+@dataclass(frozen=True)
+class Preview:
+    """Expected left bags without and with an action, counted as the board counts its bags at risk.
+
+    Of those `before`, `uncounted` leave the count and are not saved: their flight is cancelled, or put off.
+    """
+
+    text: str
+    before: float
+    after: float
+    uncounted: float
+    jams_before: int
+    jams_after: int
+    effects: list[Effect]
+    replan: Replan
+    people: list[TaskChange]
+    notes: list[str]
 
 
 def preview(trial: Trial, sandbox: Sandbox) -> Preview:

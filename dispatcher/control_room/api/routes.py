@@ -2,7 +2,8 @@
 
 import datetime
 from collections.abc import Callable, Sequence
-from typing import Annotated, Any
+from dataclasses import dataclass
+from typing import Annotated, Any, Literal
 
 import msgspec
 from fastapi import APIRouter, Body, Depends, HTTPException, Query, Request, Response
@@ -11,12 +12,18 @@ from fastapi.responses import StreamingResponse
 from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
 
 from airport.flights import FlightKey
+from dispatcher.control_room.actions.clock_settings import ClockView
 from dispatcher.control_room.actions.requests import Action, SetClock, SetPace
+from dispatcher.control_room.actions.what_if import Preview
 from dispatcher.control_room.api.access import Access, Visitor
 from dispatcher.control_room.api.broadcast import Audience, Subscription
-from dispatcher.control_room.errors import Forbidden, Refused, Unknown
-from dispatcher.control_room.room import Room, Viewpoint
-from dispatcher.control_room.views import schema as views
+from dispatcher.control_room.errors import Forbidden, Problem, Refused, Unknown
+from dispatcher.control_room.room import Room, TerminalView, Viewpoint
+from dispatcher.control_room.views.own_tasks import OwnTasks
+from dispatcher.control_room.views.panel.advice import Advice
+from dispatcher.control_room.views.panel.detail import FlightDetail
+from dispatcher.control_room.views.schema import Board, FlightName, OverrideView, Pace
+from dispatcher.control_room.views.search import Match
 
 Bearer = Annotated[HTTPAuthorizationCredentials | None, Depends(HTTPBearer(auto_error=False))]
 At = Annotated[int | None, Query(ge=0, description="A moment of a recorded day. A live terminal ignores it.")]
@@ -29,8 +36,18 @@ Patches = Annotated[
     ),
 ]
 PROBLEMS: dict[int | str, dict[str, Any]] = {
-    status: {"model": views.Problem, "description": "`detail` gives the reason."} for status in ("4XX", "5XX")
+    status: {"model": Problem, "description": "`detail` gives the reason."} for status in ("4XX", "5XX")
 }
+
+
+@dataclass(frozen=True)
+class Session:
+    """Who is asking, and what there is to see."""
+
+    name: str | None
+    role: Literal["viewer", "operator", "handler"]
+    terminals: list[TerminalView]
+    company: str | None
 
 
 def api(rooms: Sequence[Room], access: Access, stopping: Callable[[], bool]) -> APIRouter:
@@ -78,7 +95,7 @@ def api(rooms: Sequence[Room], access: Access, stopping: Callable[[], bool]) -> 
     everybody = APIRouter(prefix="/api/v1", tags=["control room"], responses=PROBLEMS)
     router = APIRouter(dependencies=[Depends(staff)])
 
-    @everybody.get("/tasks", response_model=views.OwnTasks)
+    @everybody.get("/tasks", response_model=OwnTasks)
     async def tasks(
         who: Annotated[Visitor, Depends(visitor)],
         viewpoint: From,
@@ -95,13 +112,13 @@ def api(rooms: Sequence[Room], access: Access, stopping: Callable[[], bool]) -> 
             raise Refused("Name a `handler`.")
         return _json(await run_in_threadpool((await room_of(terminal)).tasks, handler, viewpoint))
 
-    @router.get("/session", response_model=views.Session)
+    @router.get("/session", response_model=Session)
     def session(who: Annotated[Visitor, Depends(visitor)], viewpoint: From) -> Response:
         """Returns who you are, and the terminals."""
         terminals = [room.view(viewpoint.company) for room in rooms]
-        return _json(views.Session(who.name, who.role, terminals, who.company))
+        return _json(Session(who.name, who.role, terminals, who.company))
 
-    @router.get("/board", response_model=views.Board)
+    @router.get("/board", response_model=Board)
     def board(room: InRoom, viewpoint: From) -> Response:
         """Returns the hall, the plan, the alerts and the overrides."""
         return Response(room.board(viewpoint), media_type="application/json")
@@ -115,24 +132,24 @@ def api(rooms: Sequence[Room], access: Access, stopping: Callable[[], bool]) -> 
         gzip = "gzip" in request.headers.get("accept-encoding", "")
         return Subscription(audiences[room.name], viewpoint.company, gzip, patches)
 
-    @router.get("/search", response_model=list[views.Match])
+    @router.get("/search", response_model=list[Match])
     def search(
         room: InRoom, viewpoint: From, text: Annotated[str, Query(min_length=1, max_length=200)]
     ) -> Response:
         """Finds flights by number, destination or carousel, and carousels and handlers by name."""
         return _json(room.search(text, viewpoint))
 
-    @router.get("/flights", response_model=list[views.FlightName])
+    @router.get("/flights", response_model=list[FlightName])
     def flights(room: InRoom, viewpoint: From, flight: str) -> Response:
         """Finds the flights with that number, also those that are not on the board."""
         return _json(room.find(flight, viewpoint))
 
-    @router.get("/flight", response_model=views.FlightDetail)
+    @router.get("/flight", response_model=FlightDetail)
     def flight(room: InRoom, viewpoint: From, date: datetime.date, flight: str) -> Response:
         """Returns a flight's bags against the forecast, and why it is planned so."""
         return _json(room.detail(FlightKey(date, flight), viewpoint))
 
-    @router.get("/advice", response_model=views.Advice)
+    @router.get("/advice", response_model=Advice)
     def advice(
         room: InRoom, viewpoint: From, date: datetime.date | None = None, flight: str | None = None
     ) -> Response:
@@ -141,27 +158,27 @@ def api(rooms: Sequence[Room], access: Access, stopping: Callable[[], bool]) -> 
             raise Refused("A flight is named by both `date` and `flight`.")
         return _json(room.advice(FlightKey(date, flight) if date and flight else None, viewpoint))
 
-    @router.post("/what-if", response_model=views.Preview)
+    @router.post("/what-if", response_model=Preview)
     def what_if(who: Operator, room: InRoom, action: Annotated[Action, Body()]) -> Response:
         """Returns what an action would do. Nothing changes."""
         return _json(room.preview(action, who.company))
 
-    @router.post("/overrides", response_model=views.OverrideView)
+    @router.post("/overrides", response_model=OverrideView)
     def overrule(who: Operator, room: InRoom, action: Annotated[Action, Body()]) -> Response:
         """Writes an action to the log, or refuses it with the reason."""
         return _json(room.apply(action.model_copy(update={"by": who.name or action.by}), who.company))
 
-    @router.post("/pace", response_model=views.Pace, dependencies=[Depends(of_the_hall)])
+    @router.post("/pace", response_model=Pace, dependencies=[Depends(of_the_hall)])
     def pace(room: InRoom, wanted: SetPace) -> Response:
         """Pauses the demo's hall, or sets its speed."""
         return _json(room.set_pace(wanted))
 
-    @router.get("/clock", response_model=views.ClockView, dependencies=[Depends(of_the_hall)])
+    @router.get("/clock", response_model=ClockView, dependencies=[Depends(of_the_hall)])
     def jump(room: InRoom, time: Annotated[str | None, Query(max_length=40)] = None) -> Response:
         """Returns what it would do to set the hall's clock to that local time. Nothing changes."""
         return _json(room.clock_jump(SetClock.model_validate({"time": time})))
 
-    @router.post("/clock", response_model=views.ClockView)
+    @router.post("/clock", response_model=ClockView)
     def clock(who: Annotated[Visitor, Depends(of_the_hall)], room: InRoom, wanted: SetClock) -> Response:
         """Sets the hall's clock right."""
         return _json(room.set_clock(wanted.model_copy(update={"by": who.name or wanted.by})))

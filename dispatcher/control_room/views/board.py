@@ -7,6 +7,7 @@ from itertools import count, pairwise
 
 from airport.clock import MINUTE
 from airport.flights import FlightKey
+from airport.wording import counted
 from dispatcher.control_room.views import schema as views
 from dispatcher.control_room.views.alerts import alerts_of
 from dispatcher.control_room.views.deviations import deviations_of
@@ -15,7 +16,6 @@ from dispatcher.control_room.views.overrides import overrides_of
 from dispatcher.control_room.views.projection import runs
 from dispatcher.control_room.views.usage import others_of, usage_of
 from dispatcher.control_room.views.view_model import ViewModel
-from dispatcher.control_room.views.wording import counted
 
 NEXT_ORDERS = 15 * MINUTE
 CHANGES_SHOWN = 40

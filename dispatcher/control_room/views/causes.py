@@ -9,10 +9,11 @@ from itertools import chain, groupby
 from typing import NamedTuple
 
 from airport.clock import HOUR, MINUTE, Time
+from airport.wording import counted, listed
 from dispatcher.control_room.views.facts import FlightFacts
 from dispatcher.control_room.views.occupancy import HallOccupancy, during
 from dispatcher.control_room.views.schema import Cause
-from dispatcher.control_room.views.wording import counted, listed, of_skill
+from dispatcher.control_room.views.wording import of_skill
 
 LAST_STRETCH = 1 * HOUR  # before a close: what is lost earlier can be made up
 SUDDEN = 45 * MINUTE  # from the news of an earlier close to that close

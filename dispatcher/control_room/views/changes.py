@@ -1,16 +1,27 @@
 """Finds what one plan does differently from another."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from functools import partial
 
 from airport.clock import Time
 from airport.crew import BREAK, ROOM, Post
-from dispatcher.control_room.views.schema import Change, Replan, TaskChange
-from dispatcher.control_room.views.wording import counted, shown_name, when
+from airport.wording import counted
+from dispatcher.control_room.views.schema import Change, Replan
+from dispatcher.control_room.views.wording import shown_name, when
 from dispatcher.planning.plan import FlightPlan, Plan
 from dispatcher.planning.snapshot import Job, Snapshot
 
 Concern = Callable[[str, int, Post, Post], bool]  # of a handler's old and new post in a period
+
+
+@dataclass(frozen=True)
+class TaskChange:
+    """What one plan does differently for a named handler."""
+
+    handler: str
+    text: str
+    caused: bool
 
 
 def replan_between(old: Plan, new: Plan, snapshot: Snapshot, now: Time) -> Replan:

@@ -180,7 +180,8 @@ def facts_between(
         is_wanted = flight.life[-1].known >= now - BEHIND  # news may be wrong, however long ago it closes it
         for job in jobs:
             is_touched = flight.delays or job.orders or job.overrides
-            is_wanted |= job.key in also or (job.closes_at >= since and (job.closes_at <= until or bool(is_touched)))
+            is_near = since <= job.closes_at and (job.closes_at <= until or bool(is_touched))
+            is_wanted |= is_near or job.key in also
         for job in jobs if is_wanted else ():
             shown[job.key] = _of_job(job, state, inventory, stalled.get(job.key))
     refusals = (refusal for handler in state.handlers.values() for refusal in handler.refusals.values())

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Mapping
 from dataclasses import replace
+from functools import cache
 from typing import NamedTuple
 
 from airport.clock import Time
@@ -45,14 +46,13 @@ def losses_of(state: HallState, keys: Collection[FlightKey]) -> dict[FlightKey, 
     nothing = Projection(*empty_plan(state.airport, state.now, ""))
     steps = {key: steps_of(flight, facts, nothing) for key, flight in facts.flights.items()}
     people, found = people_of(facts, nothing).values(), {}
-    companies = {None, *(job.terms.company for job in jobs.values())}
-    halls = {company: HallOccupancy(replace(facts, company=company), steps, people) for company in companies}
+    occupancy = cache(lambda company: HallOccupancy(replace(facts, company=company), steps, people))
     for key, job in jobs.items():
         flight, company = facts.flights[job.key], job.terms.company
-        reasons = (
-            FlightDiagnosis(flight, halls[it]).reason(max(1, flight.in_hall)) for it in (None, company)
-        )
-        found[key] = Lost(flight.close, flight.in_hall, company, *reasons)
+        reason = own_reason = FlightDiagnosis(flight, occupancy(None)).reason(max(1, flight.in_hall))
+        if facts.companies:
+            own_reason = FlightDiagnosis(flight, occupancy(company)).reason(max(1, flight.in_hall))
+        found[key] = Lost(flight.close, flight.in_hall, company, reason, own_reason)
     return found
 
 

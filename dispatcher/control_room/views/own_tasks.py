@@ -1,11 +1,37 @@
 """Builds a handler's phone page. Labels are personal data, so it holds nothing about anybody else."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
+from airport.clock import Time
 from dispatcher.control_room.errors import Unknown
 from dispatcher.control_room.views.alerts.system import staleness
-from dispatcher.control_room.views.schema import FlightView, Load, OwnTasks, PersonView, Step, Task
+from dispatcher.control_room.views.schema import CrewKind, FlightName, FlightView, PersonView, Step, Task
 from dispatcher.control_room.views.view_model import ViewModel
+
+
+@dataclass(frozen=True)
+class Load(FlightName):
+    """A flight as its handlers need to know it."""
+
+    destination: str
+    carousel: str
+    opens: Time
+    close: Time
+    loaded: int
+    inferred: bool
+
+
+@dataclass(frozen=True)
+class OwnTasks:
+    """All that one handler may see. If the hall has stopped reporting, `silence` says so."""
+
+    timezone: str
+    now: Time
+    crew: CrewKind
+    shadow: bool
+    silence: str
+    person: PersonView
+    flights: list[Load]
 
 
 def own_tasks_of(label: str, model: ViewModel) -> OwnTasks:

@@ -5,8 +5,8 @@ from functools import cached_property
 
 from airport.clock import Time
 from airport.flights import FlightKey
+from airport.wording import counted, listed
 from dispatcher.control_room.views.facts import Facts, FlightFacts
-from dispatcher.control_room.views.wording import counted, listed
 from dispatcher.planning.capacities import Capacities
 from dispatcher.planning.commitments import Commitment, commitments
 from dispatcher.planning.snapshot import Job, Snapshot

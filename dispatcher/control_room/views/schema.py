@@ -1,7 +1,7 @@
-"""Describes the API's answers. Times are seconds since the Unix epoch. No field is ever taken away."""
+"""Describes the board. Times are seconds since the Unix epoch. No field is ever taken away."""
 
 import datetime
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Literal
 
 from airport.clock import Time
@@ -217,31 +217,6 @@ class PersonView:
 
 
 @dataclass(frozen=True)
-class Load(FlightName):
-    """A flight as its handlers need to know it."""
-
-    destination: str
-    carousel: str
-    opens: Time
-    close: Time
-    loaded: int
-    inferred: bool
-
-
-@dataclass(frozen=True)
-class OwnTasks:
-    """All that one handler may see. If the hall has stopped reporting, `silence` says so."""
-
-    timezone: str
-    now: Time
-    crew: CrewKind
-    shadow: bool
-    silence: str
-    person: PersonView
-    flights: list[Load]
-
-
-@dataclass(frozen=True)
 class PeriodView:
     """One period of the hall. `price` is what the planner would give for one more handler, in bags.
 
@@ -304,15 +279,6 @@ class Change(FlightName):
 
 
 @dataclass(frozen=True)
-class TaskChange:
-    """What one plan does differently for a named handler."""
-
-    handler: str
-    text: str
-    caused: bool
-
-
-@dataclass(frozen=True)
 class Replan:
     """The last replan that changed anything. `changes` holds the most urgent of `count`."""
 
@@ -346,17 +312,6 @@ class Pace:
     paused: bool
     speed: float
     finished: bool
-
-
-@dataclass(frozen=True)
-class ClockView:
-    """A jump of the hall's clock to `now`, and the flights that it `closes`. A `large` one is confirmed."""
-
-    now: Time
-    text: str
-    large: bool
-    closes: list[FlightName]
-    notes: list[str]
 
 
 @dataclass(frozen=True)
@@ -394,17 +349,6 @@ class Measure:
 
 
 @dataclass(frozen=True)
-class Match:
-    """A flight, a handler or a carousel that a search has found. An `exact` one is all that it can mean."""
-
-    text: str
-    exact: bool = False
-    flight: FlightName | None = None
-    handler: str | None = None
-    carousel: str | None = None
-
-
-@dataclass(frozen=True)
 class Board:
     """All that the page shows of a terminal at one moment. `start` is when the plan's next orders act.
 
@@ -436,128 +380,3 @@ class Board:
     losses: list[Loss]
     deviations: list[Deviation]
     measures: list[Measure]
-
-
-@dataclass(frozen=True)
-class Count:
-    """A flight's bags up to `time`. Without loading scans, `loaded` is not given."""
-
-    time: Time
-    arrived: int
-    loaded: int | None
-
-
-@dataclass(frozen=True)
-class Band:
-    """Bags at the sorter by `time`: the mean, and the 10% and 90% quantiles."""
-
-    time: Time
-    low: float
-    mean: float
-    high: float
-
-
-@dataclass(frozen=True)
-class Estimate:
-    """A departure that held from the moment `known` on."""
-
-    known: Time
-    departure: Time
-
-
-@dataclass(frozen=True)
-class FlightDetail:
-    """A flight's panel. `first_forecast` is the first that this process made of the flight.
-
-    `parts` are the flight and its parts. An action with this `revision` is refused if the flight's
-    departure, stand, seats or pins have changed since.
-    """
-
-    flight: FlightView
-    reasons: list[str]
-    actual: list[Count]
-    forecast: list[Band]
-    first_forecast: list[Band]
-    allowed_carousels: list[str]
-    earliest_opening: Time
-    latest_opening: Time
-    estimates: list[Estimate]
-    remedy: str
-    most_handlers: int
-    seats: int | None
-    level: int
-    parts: list[FlightView]
-    revision: str
-
-
-@dataclass(frozen=True)
-class Advice:
-    """The worth of one more handler: `priced` by the staff duals, and `saved` in a second plan."""
-
-    text: str
-    window: Span | None = None
-    priced: float = 0.0
-    saved: float = 0.0
-
-
-@dataclass(frozen=True)
-class Effect(FlightName):
-    """A flight's expected left bags without and with an action, after which they may not be `counted`."""
-
-    before: float
-    after: float
-    counted: bool
-
-
-@dataclass(frozen=True)
-class Preview:
-    """Expected left bags without and with an action, counted as the board counts its bags at risk.
-
-    Of those `before`, `uncounted` leave the count and are not saved: their flight is cancelled, or put off.
-    """
-
-    text: str
-    before: float
-    after: float
-    uncounted: float
-    jams_before: int
-    jams_after: int
-    effects: list[Effect]
-    replan: Replan
-    people: list[TaskChange]
-    notes: list[str]
-
-
-@dataclass(frozen=True)
-class TerminalView:
-    """One terminal. A recorded day has `moments`, which grow until it is `complete`.
-
-    `worst` ends the hour with most left bags.
-    """
-
-    name: str
-    moments: list[Time] | None = None
-    complete: bool = True
-    shadow: bool = False
-    trouble: str = ""
-    losses: list[Loss] = field(default_factory=list)
-    worst: Time | None = None
-
-
-@dataclass(frozen=True)
-class Session:
-    """Who is asking, and what there is to see."""
-
-    name: str | None
-    role: Literal["viewer", "operator", "handler"]
-    terminals: list[TerminalView]
-    company: str | None
-
-
-@dataclass(frozen=True)
-class Problem:
-    """Why a request was not met. Setting the `clock` may help, or asking the `leader` at that address."""
-
-    detail: str
-    clock: bool = False
-    leader: str | None = None

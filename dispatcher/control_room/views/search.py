@@ -1,16 +1,28 @@
 """Finds flights, carousels and handlers by what a dispatcher types, on the board or off it."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 from typing import NamedTuple
 
 from airport.clock import Time
 from airport.flight_numbers import unpadded
 from airport.flights import FlightKey
-from dispatcher.control_room.views.schema import FlightName, Match
+from dispatcher.control_room.views.schema import FlightName
 from dispatcher.control_room.views.view_model import ViewModel
 from dispatcher.state.fold import HallState
 
 MOST_MATCHES = 30
+
+
+@dataclass(frozen=True)
+class Match:
+    """A flight, a handler or a carousel that a search has found. An `exact` one is all that it can mean."""
+
+    text: str
+    exact: bool = False
+    flight: FlightName | None = None
+    handler: str | None = None
+    carousel: str | None = None
 
 
 class Listing(NamedTuple):

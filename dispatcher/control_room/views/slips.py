@@ -7,10 +7,10 @@ those to a flight that has yet to open, that one waits. Of several that could wa
 from collections.abc import Iterator
 
 from airport.clock import MINUTE
+from airport.wording import counted, listed
 from dispatcher.control_room.views.facts import Facts
 from dispatcher.control_room.views.projection import LIKELY, Projection
 from dispatcher.control_room.views.schema import Slip, Threat
-from dispatcher.control_room.views.wording import counted, listed
 from dispatcher.planning.flow import flow
 from dispatcher.planning.plan import Profile
 from dispatcher.planning.snapshot import Job

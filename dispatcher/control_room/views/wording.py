@@ -1,11 +1,11 @@
-"""Puts counts and overrides into plain words."""
+"""Puts names, times and overrides into plain words."""
 
-from collections.abc import Iterable
 from functools import lru_cache, partial
 from zoneinfo import ZoneInfo
 
 from airport.clock import Time, local, wall_clock
 from airport.flight_rules import PART_MARK
+from airport.wording import counted, listed
 from streams.messages.overrides import (
     BreakMoved,
     CancellationEntered,
@@ -18,17 +18,6 @@ from streams.messages.overrides import (
     Override,
     StaffChanged,
 )
-
-
-def counted(amount: float, thing: str) -> str:
-    """Returns the rounded amount with its noun, as in "1 bag" or "2 bags"."""
-    return f"{round(amount):,} {thing}{'' if round(amount) == 1 else 's'}"
-
-
-def listed(parts: Iterable[str]) -> str:
-    """Joins one or more parts as in "a, b and c"."""
-    *others, last = parts
-    return f"{', '.join(others)} and {last}" if others else last
 
 
 def of_skill(company: str, level: int) -> str:

@@ -24,11 +24,10 @@ from dispatcher.control_room.actions.trial import Trial
 from dispatcher.control_room.api.access import Access
 from dispatcher.control_room.api.web import mount
 from dispatcher.control_room.live_room import LiveRoom
-from dispatcher.control_room.room import Room
+from dispatcher.control_room.room import Room, TerminalView
 from dispatcher.control_room.views.board import board_of
 from dispatcher.control_room.views.facts import facts_of
 from dispatcher.control_room.views.projection import Projection
-from dispatcher.control_room.views.schema import TerminalView
 from dispatcher.control_room.views.search import Directory
 from dispatcher.control_room.views.view_model import ViewModel
 from dispatcher.forecast.history import remember

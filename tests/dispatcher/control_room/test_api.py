@@ -58,7 +58,8 @@ def test_every_route_needs_a_token_and_a_viewer_may_post_to_none(hall):
     paths = httpx.get(f"{hall.url}/openapi.json", trust_env=False).json()["paths"]
     routes = [(method, path) for path in paths if path.startswith("/api/") for method in paths[path]]
     manual = (Path(__file__).parents[3] / "docs" / "control-room.md").read_text()
-    assert {(m.lower(), f"/api/v1{p}") for m, p in re.findall(r"\| `(GET|POST) (/[\w-]+)", manual)} == set(
+    listed = re.findall(r"- `(GET|POST)`: (.*)", manual)
+    assert {(m.lower(), f"/api/v1{p}") for m, paths in listed for p in re.findall(r"/[\w-]+", paths)} == set(
         routes
     )
     for method, path in routes:

@@ -59,7 +59,7 @@ def test_the_impossible_is_refused_with_its_reason(actions, reason):
 def previewed(kind, action, sandbox):
     trial = tried([action], crew_morning(kind), crew_hall(kind))
     vet(trial)
-    return preview(trial, (), sandbox)
+    return preview(trial, sandbox)
 
 
 @pytest.mark.parametrize(("kind", "left"), [("flight", 50), ("carousel", 40)])

@@ -3,11 +3,11 @@
 from collections.abc import Iterator, Sequence
 
 from airport.clock import HOUR
+from airport.wording import counted, listed
 from dispatcher.control_room.views.causes import TITLES
 from dispatcher.control_room.views.overrides import is_own
 from dispatcher.control_room.views.schema import Alert, CarouselView, FlightName
 from dispatcher.control_room.views.view_model import ViewModel
-from dispatcher.control_room.views.wording import counted, listed
 from streams.messages.base import FlightMessage
 from streams.messages.overrides import CrewOverride
 

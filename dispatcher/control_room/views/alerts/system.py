@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 
 from airport.clock import HOUR, MINUTE
+from airport.wording import counted
 from dispatcher.control_room.views.schema import Alert
 from dispatcher.control_room.views.view_model import ViewModel
-from dispatcher.control_room.views.wording import counted
 from dispatcher.service.health import Cause, Health
 
 GRAVE = "silent_feed", "clock", "service", "fallback", "late_plan", "no_roster", "no_reports"

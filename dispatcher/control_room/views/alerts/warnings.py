@@ -3,9 +3,10 @@
 from collections import defaultdict
 from collections.abc import Iterator
 
+from airport.wording import listed
 from dispatcher.control_room.views.schema import Alert, FlightName
 from dispatcher.control_room.views.view_model import ViewModel
-from dispatcher.control_room.views.wording import listed, shown_name
+from dispatcher.control_room.views.wording import shown_name
 from dispatcher.state.warnings import HallWarning, WarningKind
 
 TITLES: dict[WarningKind, str] = {

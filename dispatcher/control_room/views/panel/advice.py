@@ -5,23 +5,34 @@ put a whole block's worth on one period. So the handler is offered for a block m
 and the advice is when the second plan uses them, and how many fewer bags it leaves.
 """
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from airport.crew import ROOM
 from airport.flights import FlightKey
+from airport.wording import counted
 from dispatcher.arrays import Floats
 from dispatcher.control_room.sandbox import Sandbox
 from dispatcher.control_room.views.projection import Projection
-from dispatcher.control_room.views.schema import Advice, Span
+from dispatcher.control_room.views.schema import Span
 from dispatcher.control_room.views.view_model import ViewModel
-from dispatcher.control_room.views.wording import counted, of_skill
+from dispatcher.control_room.views.wording import of_skill
 from dispatcher.crew.handlers import HandlerSnapshot, Skill
 from dispatcher.planning.snapshot import Job, Snapshot
 
 LONGEST_BLOCKS = 3
 SPARE = ""  # the label of the handler on offer, which no real one can have
+
+
+@dataclass(frozen=True)
+class Advice:
+    """The worth of one more handler: `priced` by the staff duals, and `saved` in a second plan."""
+
+    text: str
+    window: Span | None = None
+    priced: float = 0.0
+    saved: float = 0.0
 
 
 def advice_for(key: FlightKey | None, model: ViewModel, sandbox: Sandbox) -> Advice:

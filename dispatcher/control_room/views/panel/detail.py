@@ -2,6 +2,7 @@
 
 import hashlib
 from bisect import bisect_right
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -10,10 +11,62 @@ from airport.clock import HOUR, Time
 from dispatcher.arrays import Floats
 from dispatcher.control_room.views.facts import FlightFacts
 from dispatcher.control_room.views.panel.reasons import reasons_of, remedy_of
-from dispatcher.control_room.views.schema import Band, Count, Estimate, FlightDetail
+from dispatcher.control_room.views.schema import FlightView
 from dispatcher.control_room.views.view_model import ViewModel
 
 LEAD_IN = HOUR  # shown before the flight can open, or before now
+
+
+@dataclass(frozen=True)
+class Count:
+    """A flight's bags up to `time`. Without loading scans, `loaded` is not given."""
+
+    time: Time
+    arrived: int
+    loaded: int | None
+
+
+@dataclass(frozen=True)
+class Band:
+    """Bags at the sorter by `time`: the mean, and the 10% and 90% quantiles."""
+
+    time: Time
+    low: float
+    mean: float
+    high: float
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """A departure that held from the moment `known` on."""
+
+    known: Time
+    departure: Time
+
+
+@dataclass(frozen=True)
+class FlightDetail:
+    """A flight's panel. `first_forecast` is the first that this process made of the flight.
+
+    `parts` are the flight and its parts. An action with this `revision` is refused if the flight's
+    departure, stand, seats or pins have changed since.
+    """
+
+    flight: FlightView
+    reasons: list[str]
+    actual: list[Count]
+    forecast: list[Band]
+    first_forecast: list[Band]
+    allowed_carousels: list[str]
+    earliest_opening: Time
+    latest_opening: Time
+    estimates: list[Estimate]
+    remedy: str
+    most_handlers: int
+    seats: int | None
+    level: int
+    parts: list[FlightView]
+    revision: str
 
 
 class BagForecast(NamedTuple):
@@ -36,10 +89,10 @@ def detail_of(flight: FlightFacts, model: ViewModel, first: BagForecast | None =
     """Returns the panel of one flight."""
     rules, end = flight.terms.rules, min(model.facts.now, flight.close)
     arrivals, loadings = sorted(flight.arrivals), sorted(flight.loadings)
-    first = rules.floor(min(end, rules.earliest_opening(rules.close(flight.scheduled))) - LEAD_IN)
+    since = rules.floor(min(end, rules.earliest_opening(rules.close(flight.scheduled))) - LEAD_IN)
     actual = [
         Count(at, bisect_right(arrivals, at), None if flight.inferred_loading else bisect_right(loadings, at))
-        for at in (*range(first, end, rules.period), end)
+        for at in (*range(since, end, rules.period), end)
     ]
     allowed = [it for it in model.airport.carousels if it.id in (flight.terms.carousels or [it.id])]
     parts = (key for key, other in model.facts.flights.items() if other.whole == flight.whole)

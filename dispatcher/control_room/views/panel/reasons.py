@@ -5,11 +5,11 @@ from itertools import groupby
 
 import numpy as np
 
+from airport.wording import counted, listed
 from dispatcher.control_room.views.deviations import deviation_of
 from dispatcher.control_room.views.facts import FlightFacts
 from dispatcher.control_room.views.schema import Cause
 from dispatcher.control_room.views.view_model import ViewModel
-from dispatcher.control_room.views.wording import counted, listed
 from dispatcher.planning.flow import flow
 from dispatcher.planning.plan import Profile
 

@@ -1,0 +1,14 @@
+"""Puts counts and lists into plain words."""
+
+from collections.abc import Iterable
+
+
+def counted(amount: float, thing: str) -> str:
+    """Returns the rounded amount with its noun, as in "1 bag" or "2 bags"."""
+    return f"{round(amount):,} {thing}{'' if round(amount) == 1 else 's'}"
+
+
+def listed(parts: Iterable[str]) -> str:
+    """Joins one or more parts as in "a, b and c"."""
+    *others, last = parts
+    return f"{', '.join(others)} and {last}" if others else last
