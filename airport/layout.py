@@ -1,6 +1,7 @@
 """An airport's hall, as airport.toml describes it."""
 
 from collections import Counter
+from functools import cached_property
 from typing import Annotated, Literal
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
@@ -33,7 +34,7 @@ class Storage(Struct, frozen=True, forbid_unknown_fields=True, omit_defaults=Tru
     retrieval_minutes: Minutes = 0.0  # from storage to the carousel's queue
 
 
-class Airport(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
+class Airport(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True, dict=True):
     """A hall with its rules: the whole of airport.toml."""
 
     version: Literal[1] = 1  # of the archive format
@@ -69,47 +70,47 @@ class Airport(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
     def __hash__(self) -> int:
         return hash((self.name, self.loading, self.storage))  # `stands` can't be hashed
 
-    @property
+    @cached_property
     def zone(self) -> ZoneInfo:
         """Returns the time zone of the hall's clocks."""
         return ZoneInfo(self.timezone)
 
-    @property
+    @cached_property
     def crew_kind(self) -> CrewKind | None:
         """Returns `crew.assignment`, to be shown or compared, or none if handlers are only counted."""
         return self.crew.assignment if self.crew else None
 
-    @property
+    @cached_property
     def teams(self) -> bool:
         """Says whether handlers work a carousel as a team, and not one flight each."""
         return self.crew_kind == "carousel"
 
-    @property
+    @cached_property
     def has_parts(self) -> bool:
         """Says whether any rule splits flights into parts."""
         return any(rule.parts for rule in self.flights)
 
-    @property
+    @cached_property
     def may_pause(self) -> bool:
         """Says whether a delayed flight may be left without handlers. Teams need no pause."""
         return self.loading.pause_delayed and not self.teams
 
-    @property
+    @cached_property
     def team_rate(self) -> float | None:
         """Returns the rate that holds in place of `loading.rate`, if teams load and have their own."""
         return self.crew.team_rate if self.crew and self.teams else None
 
-    @property
+    @cached_property
     def handler_rate(self) -> float:
         """Returns the bags that one handler loads in a period."""
         return self.team_rate or self.loading.rate
 
-    @property
+    @cached_property
     def least_handlers(self) -> int:
         """Returns the handlers that an open job must have of its own, which is none where teams load."""
         return 0 if self.teams else 1
 
-    @property
+    @cached_property
     def stay_minutes(self) -> int:
         """Returns the shortest stay of a handler at a carousel. Only teams have one."""
         return self.crew.stay_minutes if self.crew and self.teams else 0

@@ -1,5 +1,6 @@
 """The loading rules, and the period grid on which orders take effect."""
 
+from functools import cached_property
 from typing import Annotated
 
 from msgspec import Meta, Struct
@@ -10,7 +11,7 @@ from airport.flight_rules import ClosesMinutes, OpensMinutes
 Minutes = Annotated[float, Meta(ge=0, le=120)]
 
 
-class Rules(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True, omit_defaults=True):
+class Rules(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True, omit_defaults=True, dict=True):
     """The `[loading]` table of airport.toml."""
 
     period_minutes: Annotated[int, Meta(ge=1, le=60)]
@@ -32,22 +33,22 @@ class Rules(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True, omit_
                 f"does not fit in opens_minutes = {self.opens_minutes}"
             )
 
-    @property
+    @cached_property
     def period(self) -> int:
         """Returns the length of a period, in seconds."""
         return self.period_minutes * MINUTE
 
-    @property
+    @cached_property
     def notice(self) -> int:
         """Returns the notice that an order needs, in seconds."""
         return self.notice_minutes * MINUTE
 
-    @property
+    @cached_property
     def block(self) -> int:
         """Returns the shortest run of a constant number of handlers, in periods."""
         return max(1, -(-self.block_minutes // self.period_minutes))
 
-    @property
+    @cached_property
     def window(self) -> int:
         """Returns the longest time from opening to the close as then known, in periods."""
         return self.opens_minutes // self.period_minutes
@@ -68,8 +69,7 @@ class Rules(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True, omit_
 
     def close(self, departure: Time) -> Time:
         """Returns when a flight with this departure stops loading."""
-        period = self.period_minutes * MINUTE  # not through `floor`: a replay calls this very often
-        return (departure - self.closes_minutes * MINUTE) // period * period
+        return self.floor(departure - self.closes_minutes * MINUTE)
 
     def earliest_opening(self, close: Time) -> Time:
         """Returns the first moment at which a flight with this close may open."""

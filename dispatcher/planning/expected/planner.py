@@ -7,7 +7,7 @@ from dispatcher.planning.budget import Budget
 from dispatcher.planning.colgen.diving import Dive
 from dispatcher.planning.expected.memory import Memory, old_choices, promising
 from dispatcher.planning.expected.placement import Placement
-from dispatcher.planning.expected.pricing import NARROW
+from dispatcher.planning.expected.pricing import NARROW, QUICK
 from dispatcher.planning.expected.problem import Problem
 from dispatcher.planning.expected.repacking import compile_kernel
 from dispatcher.planning.objective import Objective
@@ -37,7 +37,9 @@ class Expected:
             compile_kernel()
         problem = Problem(snapshot, self._objective)
         with closing(problem.master(self._solver, old_choices(previous, problem))) as master:
-            relaxation, bound, converged = problem.relax(master, budget.part(RELAXING), _close_enough)
+            relaxation, bound, converged = problem.relax(
+                master, budget.part(RELAXING), _close_enough, (NARROW, QUICK)
+            )
             diving = budget.part(DIVING)
             pricer = partial(problem.price, widest=NARROW, budget=diving)
             taken = Dive(master, pricer, lambda profile: profile.handlers[0]).columns(relaxation, diving)

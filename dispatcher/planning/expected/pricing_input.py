@@ -5,7 +5,6 @@ show the bags at risk. Arrays run to the snapshot's horizon, and are zero after 
 """
 
 from collections.abc import Sequence
-from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -79,9 +78,8 @@ class Profiles(NamedTuple):
     @classmethod
     def of(cls, profiles: Sequence[Profile], horizon: int) -> "Profiles":
         """Returns the profiles in arrays."""
-        handlers, own = np.zeros((len(profiles), horizon), np.int64), [one.handlers for one in profiles]
-        is_within = np.arange(horizon) < np.fromiter(map(len, own), np.int64)[:, None]
-        handlers[is_within] = np.fromiter(chain.from_iterable(own), np.int64)
+        rows = b"".join([bytes(profile.handlers).ljust(horizon, b"\0") for profile in profiles])
+        handlers = np.frombuffer(rows, np.uint8).reshape(len(profiles), horizon).astype(np.int64)
         return cls(handlers, np.array([profile.release for profile in profiles], np.int64))
 
     def among(self, requests: Ints | Flags) -> "Profiles":

@@ -98,10 +98,14 @@ class Problem:
         return master
 
     def relax(
-        self, master: Master[Profile], budget: Budget, close_enough: Callable[[float, float], bool]
+        self,
+        master: Master[Profile],
+        budget: Budget,
+        close_enough: Callable[[float, float], bool],
+        widths: Sequence[int] = (QUICK, EXACT),
     ) -> Generated:
-        """Solves the master's relaxation by column generation."""
-        pricers = [partial(self.price, widest=width, budget=budget) for width in (QUICK, EXACT)]
+        """Solves the master's relaxation by column generation, with so many labels a period in turn."""
+        pricers = [partial(self.price, widest=width, budget=budget) for width in widths]
         generated = generate_columns(master, pricers, budget, close_enough)
         if generated is None:
             raise SolverError("the master has no solution, although the floors are one")

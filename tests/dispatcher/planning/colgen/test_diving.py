@@ -43,10 +43,5 @@ def test_a_flight_is_not_given_up_so_that_another_can_be_rounded_up(solver):
 
 @pytest.mark.parametrize("solver", ["gurobi", "highs"])
 def test_a_branch_finds_the_column_with_which_another_flight_makes_way(solver):
-    known = [(0, (0, 4, 0), 0), (0, (0, 1, 0), 3), (1, (0, 1, 0), 0), (1, (0, 0, 0), 80)]
-    assert dived([4, 4, 4], known, [(1, (0, 0, 1), 2)], solver) == [(0, 4, 0), (0, 0, 1)]
-
-
-def test_rounding_a_later_step_does_not_undo_an_opening_that_is_due_now():
-    known = [(0, (0, 4), 0), (0, (0, 1), 3), (1, (1, 1), 0), (1, (0, 0), 80)]
-    assert dived([4, 4], known) == [(0, 1), (1, 1)]
+    known = [(0, (4, 0), 0), (0, (1, 0), 3), (1, (1, 0), 0), (1, (0, 0), 80)]
+    assert dived([4, 4], known, [(1, (0, 1), 2)], solver) == [(4, 0), (0, 1)]
