@@ -21,6 +21,7 @@ _OFF = re.compile(
     re.IGNORECASE,
 )
 _AWAY = re.compile(r"(?i)cancel|delet|sick|leave|vacation|holiday$|absent|krank|urlaub|storn|\boff\b")
+_YES = re.compile(r"(?i)y|yes|true|x|ja|1")
 _SHIFT = re.compile(
     rf"{SPAN.pattern}(?:\W*(?:{_BREAK})\W*(?:(\d{{1,3}}) ?(?:min\w*|'|(?=\W*$)))?\W*(?:{SPAN.pattern})?\)?)?",
     re.IGNORECASE,
@@ -58,6 +59,7 @@ _CLUES = (
     # Days that can't be read must be refused, or all shifts would fall on one.
     Clue("date", r"^(?:work |shift )?(?:days?|date|datum|weekday)$", lambda texts: len(set(texts)) > 1),
     Clue("status", r"statu|type|absen|remark|\bart\b|activity", lambda texts: any(map(_is_away, texts))),
+    Clue("status", _AWAY.pattern, lambda texts: any(map(_YES.fullmatch, texts))),
     Clue("count", r"^(?:count|people|headcount|quantity|qty|anzahl|workers)$", mostly(fields.is_number)),
     Clue(
         "break_minutes",
@@ -73,7 +75,7 @@ _CLUES = (
     Clue("end", rf"{END}|ende\b|\b(?:out|off)\b|geht|salida", _ARE_TIMES, unless=_BREAK),
     Clue("shift", "", mostly(SPAN.match), unless=rf"{_BREAK}|^$|^(?:mo|tu|we|th|fr|sa|su|di|mi|do|so)"),
     Clue("shift", r"shift|schicht|dienst|duty|turno", anything),
-    Clue("hours", r"hours|\bhrs\b|durat|length|dauer|stunden", mostly(fields.is_number)),
+    Clue("hours", r"hours|\bhrs\b|durat|length|dauer|stunden", mostly(_is_time)),
     Clue("date", "", mostly(lambda text: fields.is_date(text) and not text.isdigit())),
     Clue("place", rf"{CAROUSEL}|place|platz|station|position|\bpost|locat|einsatz|assign|puesto", anything),
     Clue("flight", fields.FLIGHT, mostly(fields.is_flight)),
@@ -103,6 +105,8 @@ class RosterFile(MappedFile):
             people = file.sample.get(self.columns.get("handler", ""), ())
             if "handler" not in layout.named and len(set(file.sample[heading])) > 2 * len(set(people)):
                 self.columns["handler"] = heading  # airports call a company a handler too
+        if self._counts_people:
+            self.columns |= {"count": self.columns["handler"], "handler": self.columns.pop("shift")}
         if "break_minutes" not in self.columns:  # so these are the break's own times, and not its window
             own = {"break_from": "break_start", "break_until": "break_end"}
             self.columns = {own.get(field, field): heading for field, heading in self.columns.items()}
@@ -137,6 +141,20 @@ class RosterFile(MappedFile):
             people = [heading for heading, texts in sample.items() if any(map(SPAN.match, texts))]
             return [({"handler": person}, [person]) for person in people if person != self.columns["date"]]
         return [({"date": heading}, [heading]) for heading in sample if fields.is_day(heading)]
+
+    @property
+    def _counts_people(self) -> bool:
+        """Says whether each row is a shift with a name, under which `Staff` says how many work it."""
+        heading = self.columns.get("handler", "")
+        people, names = (self.file.sample.get(own, []) for own in (heading, self.columns.get("shift", "")))
+        return (
+            words(heading) in ("staff", "handlers", "workers", "personal", "mitarbeiter")
+            and "handler" not in self.layout.named
+            and self._is_list
+            and all(re.fullmatch(r"[1-9]\d?", text) for text in people)
+            and people != [str(number) for number in range(1, len(people) + 1)]
+            and 0 < len(names) == len(set(names))
+        )
 
     @property
     def _is_list(self) -> bool:
@@ -185,7 +203,7 @@ class RosterFile(MappedFile):
         """Yields each shift in a row of the file."""
         if span := SPAN.fullmatch(row["break_start"]):
             row |= {"break_start": span[1], "break_end": span[2]}
-        if _is_away(row["status"]):
+        if _is_away(self.columns["status"] if _YES.fullmatch(row["status"]) else row["status"]):
             self.left_out["as not worked"] += 1
             return
         row |= {"handler": f"{row['handler']} {row.get('handler+2', '')}".strip(), "handler+2": ""}
@@ -222,6 +240,9 @@ class RosterFile(MappedFile):
         if not found:
             cause = f"{quoted(cell)} is no shift such as 06:00-14:00: give its hours under [roster.codes]"
             raise NeedsMapping(self.file.path, f"{cause} in a mapping", number)
+        if _is_away(rest) and not re.search(r"(?i)\boff\b", rest):
+            self.left_out["as not worked"] += 1
+            return
         if re.search(rf"\d:\d|{_BREAK}", rest, re.IGNORECASE):
             raise InputError(self.file.path, f"{quoted(cell)} has times that make no shift or break", number)
         for turn, shift in enumerate(found):

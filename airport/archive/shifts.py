@@ -54,7 +54,8 @@ def read_roster(file: RosterFile, airport: Airport, days: Sequence[date]) -> Dut
     with_eve = [day - timedelta(days=1) for day in days[:1]] + list(
         days
     )  # whose night shifts reach the first
-    titled = moments.day_in(f"{file.file.path.name} {file.file.title}") if days[1:] else None
+    in_title = moments.day_in(f"{file.file.path.name} {file.file.title}")
+    titled = in_title if days[1:] else None  # a single day's folder or flights say more than a title
     in_hours = _are_hours(words(file.columns.get("break_minutes", "")), columns["break_minutes"])
     has_24_hours = any(_shows_24_hours(text) for field in ("start", "end") for text in columns[field])
     longest = LONGEST_LIKELY_SHIFT + 2 * HOUR * has_24_hours
@@ -95,6 +96,8 @@ def read_roster(file: RosterFile, airport: Airport, days: Sequence[date]) -> Dut
         except ValueError as error:
             table.refuse(index, str(error))
     assumptions = [f"the clocks change, so {settled}" for settled in moments.settled]
+    if in_title not in (titled, *days) and not any(columns["date"]) and any(map(clock_of, columns["start"])):
+        assumptions.append(f"its title has the date {in_title}, but its shifts are taken to be on {days[0]}")
     if unplaced:
         assumptions.append(f"{unplaced} breaks have no time, so each may start in its shift's middle third")
     spare = {heading: file.file.sample[heading] for heading in file.unread}

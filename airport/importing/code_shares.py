@@ -44,7 +44,7 @@ def operating_column(sample: Sample, spare: Sample, columns: Mapping[str, str]) 
             _LISTS,
         ),
         Clue("", _SHARED, lambda texts: any(map(_is_shared, texts)), _LISTS),
-        Clue("", r"operat|^op(?: car)?$", lambda texts: bool(texts) and all(map(_is_yes_or_no, texts))),
+        Clue("", r"operat|^op(?: ?car)?$", lambda texts: bool(texts) and all(map(_is_yes_or_no, texts))),
         Clue("", "", lambda texts: any(_OPERATED_BY.search(text) or _is_mark(text) for text in texts)),
         Clue("", rf"(?=.*(?:operat|\bop\b)).*(?:{fields.AIRLINE}|by$)", mostly(_AIRLINE.fullmatch)),
         Clue("", _PARTNERS, mostly(lambda text: all(map(fields.is_flight, _listed(text))))),

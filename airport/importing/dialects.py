@@ -13,7 +13,7 @@ PLAIN_FIELDS = (
 FIELDS = (
     *PLAIN_FIELDS,
     *("estimated", "company", "stand", "direction", "service", "operating", "until", "weekdays"),
-    *("arrived", "gate", "timezone"),
+    *("arrived", "gate", "timezone", "stops", "qualifier"),
 )
 
 

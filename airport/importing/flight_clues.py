@@ -26,6 +26,7 @@ from airport.tables.fields import (
     mostly,
     words,
 )
+from airport.tables.moments import clock_of
 
 _ARRIVAL = r"\b(?:arr|ankunft|llegada|chegada|inbound|[sae](?:ta|ibt|ldt)\b)|^(?:a|in) | in$"
 _SCHEDULED = r"sched|\bplan|geplan[td]|\bstd\b|\bsobt|\bcrs|\bsoll|prevu|previst|program|\bfiled"
@@ -104,12 +105,13 @@ def _are_weekdays(texts: Sequence[str]) -> bool:
     return False
 
 
-_TIMES, _DATES = mostly(fields.is_time), mostly(fields.is_date)
+_TIMES, _DATES = mostly(lambda text: fields.is_time(text) or clock_of(text)), mostly(fields.is_date)
 _TIMES_OR_NONE = mostly(fields.is_time, or_empty=True)
 _FLIGHTS, _NUMBERS = mostly(fields.is_flight), mostly(fields.is_number)
 _PLACES = mostly(lambda text: not (text.isdigit() or fields.is_time(text)))
-_DESTINATION = r"dest|\bto\b|ziel|\bnach\b|\bades\b|bestemming|arr\w* (?:airport|iata|icao|station|code|stn)"
-_ORIGIN = r"orig|\bfrom\b|\bvon\b|\badep\b|dep\w* (?:airport|iata|icao|station|code|stn)"
+_PLACE = "(?:airport|apt|arp|iata|icao|station|code|stn)"
+_DESTINATION = rf"dest|\bto\b|ziel|\bnach\b|\bades\b|bestemming|arr\w*? ?{_PLACE}"
+_ORIGIN = rf"orig|\bfrom\b|\bvon\b|\badep\b|dep\w*? ?{_PLACE}"
 _CLUES = (
     Clue(
         "direction",
@@ -132,6 +134,22 @@ _CLUES = (
     Clue(
         "estimated", _ESTIMATED, _TIMES_OR_NONE, unless=rf"{_NOT_DEPARTURE}|dist|dura|elaps|seat|pax|bag|fuel"
     ),
+    # These change the days on which a row flies, in ways that are not read.
+    Clue(
+        "qualifier",
+        r"except|\bexcl|\bnot op|ausser|\bsauf",
+        lambda texts: bool(re.search(r"\d\d", "".join(texts))),
+    ),
+    Clue(
+        "qualifier", r"(?:freq|week)\w* (?:rate|interval)", lambda texts: bool({"2", "3", "4"} & set(texts))
+    ),
+    Clue(
+        "qualifier",
+        r"da(?:y|te) (?:offset|var|change|shift)",
+        lambda texts: bool({"1", "+1", "-1"} & set(texts)),
+        unless=_ARRIVAL,
+    ),
+    Clue("stops", r"^(?:\w+ of |num )?stops$", _NUMBERS),
     Clue("until", _LAST_DAY, _DATES, unless=_ARRIVAL),
     Clue("weekdays", _WEEKDAYS, _are_weekdays),
     Clue(
@@ -197,8 +215,8 @@ _CLUES = (
     Clue("timezone", r"zone|\btz\b", mostly(lambda text: "/" in text), unless="^(?:arr|dest)"),
     Clue(
         "timezone",
-        r"zone|\btz\b|time",
-        mostly(re.compile("(?i)utc|gmt|z|zulu").fullmatch),
+        r"zone|\btz\b|time|offset$",
+        mostly(meanings.UTC.fullmatch),
         unless="^(?:arr|dest)",
     ),
     Clue("destination", "", mostly(_is_airport), unless=rf"{AIRLINE}|{_ORIGIN}|{COMPANY}|^dep|apt|home|^h "),

@@ -39,7 +39,7 @@ from airport.tables.mapping import NeedsMapping
 from airport.tables.reader import TableFile
 
 # These say whether a row is a departure at all, so they are read even where a mapping leaves them out.
-DECISIVE = frozenset({"cancelled", "direction", "service", "operating", "timezone", "arrived"})
+DECISIVE = frozenset({"cancelled", "direction", "service", "operating", "timezone", "arrived", "stops"})
 PERIOD = ("until", "weekdays")
 
 ARRIVALS = "as arrivals"
@@ -87,6 +87,11 @@ class FlightTable:
         if periods := [quoted(extra[field]) for field in PERIOD if field in extra]:
             cause = f"a row stands for a period of flights, and {' and '.join(periods)} would not be read"
             raise NeedsMapping(file.path, cause)
+        if heading := guesses.get("qualifier"):
+            cause = f"column {quoted(heading)} seems to change the days of flights, and can't be read"
+            raise NeedsMapping(
+                file.path, f'{cause}: work it into the dates, or set qualifier = "" in a mapping'
+            )
         self._extra = {f: h for f, h in extra.items() if f in DECISIVE or not self._named}
         self._unread = {field: heading for field, heading in extra.items() if field not in self._extra}
         self._mapping = mapping = structs.replace(mapping, columns={**self._named, **self._extra})
@@ -127,12 +132,16 @@ class FlightTable:
         )
         self._days_of = _remembered(lambda row: list(self._days(row, times, gathering)), columns, _DAYS)
         self._departure_of = _remembered(_undated_departure, columns, _UNDATED)
+        legs = (dict(zip(columns, texts, strict=True)) for texts in zip(*columns.values(), strict=True))
+        non_stop = {_aircraft_of(row) for row in legs if row["stops"] == "0"} if "stops" in columns else set()
         for number, texts in zip(numbers, zip(*columns.values(), strict=True), strict=True):
             row = dict(zip(columns, texts, strict=True))
             if reason := reason_of(row):
                 gathering.left_out[reason] += 1
             elif "arrived" in row and is_blank(row["scheduled"]):
                 gathering.left_out[ARRIVALS] += 1
+            elif row.get("stops", "") not in ("", "0") and _aircraft_of(row) in non_stop:
+                gathering.left_out["through flights, whose first leg is listed"] += 1
             elif self.origins and not row["origin"]:
                 gathering.refuse(path, "origin: the cell is empty", number)
             else:
@@ -197,7 +206,7 @@ class FlightTable:
         is_marked = all(re.fullmatch(r"\d\d?:?\d\dZ|", text) for text in columns["scheduled"])
         for field in columns.keys() & {"scheduled", "estimated", "actual"} if is_marked else ():
             columns[field] = [text.removesuffix("Z") for text in columns[field]]
-        has_zone = "timezone" in columns and all(map(says_utc, set(columns["timezone"])))
+        has_zone = "timezone" in columns and all(map(meanings.UTC.fullmatch, set(columns["timezone"])))
         return self._mapping.utc is None and (is_marked or has_zone or title_says_utc(self._file.title))
 
     def _complete_dates(self, gathering: Gathering) -> None:
@@ -348,6 +357,11 @@ def _cells_of(row: Row, field: str) -> list[str]:
     if f"{field}+2" not in row:
         return [row.get(field, "")]
     return [text for name, text in row.items() if name.partition("+")[0] == field]
+
+
+def _aircraft_of(row: Row) -> tuple[str, ...]:
+    """Returns the cells in which a through flight's row agrees with that of its first leg."""
+    return tuple(row.get(field, "") for field in ("airline", "flight", "origin", "scheduled"))
 
 
 def _leg_from(airport: str | None, route: str) -> tuple[str, str]:

@@ -20,13 +20,14 @@ PERIOD = re.compile(
     r"(?:–| - |to|bis|(?<=[A-Za-z.]\d\d)-|(?<=[A-Za-z])-(?=\d\d?\D+$)|(?<=\d{4})-(?=\d\d\D\w+\W?\d\d))"
     r" ?(\d\S{6,10}|\d\d? ?[A-Za-z]{3})"
 )
+UTC = re.compile(r"(?i)(?:etc/)?(?:utc|gmt)|[uz]|zulu|\+00:?00")  # in a column of zones or time modes
 NUMBER_PAIR = re.compile(r"(\w{2,3}? ?)(\d{1,4}) ?/ ?(\1?\d{1,4})")  # as in XA100/101
 
 _YES = re.compile(r"true|yes|y|x|ja|wahr|1(?:[.,]0*)?")
 _NO = re.compile(r"false|no|n|nein|falsch|0(?:[.,]0*)?")
 _CANCELLED = re.compile(
     r"cancel|an+ul|delet|remov|withdr|suspend|not? op|non op|gestrichen|ausgefallen|storn|geloscht|suppr"
-    r"|instal?ld|innstilt|aflyst|peruttu|odwo|zrusen|iptal"
+    r"|instal?ld|innstilt|aflyst|peruttu|odwo|zrusen|iptal|n[ao]o? realiz"
     r"|^(?:c|cnl|cncl|cnld|can|canx|cnx|cx|cxl|cxld|cxx|dx|xld|noop|nop)$"
 )
 _FLYING = re.compile(

@@ -72,7 +72,8 @@ _CLOCK = re.compile(
 )
 _SERIAL = re.compile(r"[2-7]\d{4}(?:[.,](\d+))?")  # a spreadsheet's count of days
 _SERIAL_ZERO = date(1899, 12, 30)
-_UNIX_TIME = re.compile(r"(1[0-9]{9})(?:[0-9]{3})?(?:\.0+)?")  # seconds or milliseconds, from 2001 to 2033
+# Seconds or milliseconds, from 2001 to 2033, also as .NET writes them in JSON.
+_UNIX_TIME = re.compile(r"(?:/Date\()?(1[0-9]{9})(?:[0-9]{3})?(?:\.0+|(?:[+-]\d{4})?\)/)?")
 _NO_DAY = re.compile(r"^(?:1899-12-3[01]|3[01][./]12[./]1899|12/3[01]/1899)[T ]")  # R and Access add that day
 
 

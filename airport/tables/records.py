@@ -131,8 +131,9 @@ def _listed(value: Any) -> list[Record]:
 
 
 def _of_departures(path: Path, lists: list[str]) -> str:
-    """Returns the one among several lists that is named for departures, and says that only it is read."""
+    """Returns the one among several lists that is named for departures or flights, with a warning."""
     departures = [name for name in lists if re.search(r"\bdep(?:\b|art)", words(name))]
+    departures = departures or [name for name in lists if re.fullmatch(r"(?!.*arr).*flights", words(name))]
     names = ", ".join(map(quoted, lists[:8]))
     if len(departures) != 1:
         raise InputError(path, f"has several lists of records ({names}): keep one")

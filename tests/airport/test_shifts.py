@@ -103,6 +103,10 @@ DAYTIME, LATE = ("A", "6:00", "14:00"), ("B", "22:00", "30:00")
         (["Name,Thu 21,Fri 22,Fri 29", "A,,0600-1400,", "B,,22-6,", "C,6-14,,6-14"], [DAYTIME, LATE]),
         (["Name,Thu,Fri", "N,23:00-08:00,"], [("N", "-1:00", "8:00")]),
         (["Name,Start,End,Break", "A,6:00,14:00,1"], [(*DAYTIME, 60, "8:20", "10:40")]),
+        (["Name,Start,End,Absent", "A,6:00,14:00,no", "C,6:00,14:00,yes"], [DAYTIME]),
+        (["Name,2025-08-22", "A,06:00-14:00", "C,SICK 06:00-14:00"], [DAYTIME]),
+        (["Name,Start,Duration", "A,6:00,8:00"], [DAYTIME]),
+        (["Shift,Start,End,Staff", "E,6:00,14:00,2"], [("E-1", *DAYTIME[1:]), ("E-2", *DAYTIME[1:])]),
         (["August 2025", "Name,21,22,23", "A,OFF,06:00-14:00,22:00-06:00"], [DAYTIME]),
         (["Employee,Shift", "A,06:00-14:00", "B,2200–0600", "C,OFF"], [DAYTIME, LATE]),
         (
@@ -139,6 +143,11 @@ def test_days_that_cannot_be_read_are_not_all_put_on_one(folder):
         "date: '21'"
         in causes(folder, "shifts", "Name,Day,Start,End", "A,21,6:00,14:00", "B,22,6:00,14:00")[2]
     )
+
+
+def test_a_roster_with_another_days_title_gets_a_warning(folder):
+    assert not causes(folder, "shifts", "Roster of 21.08.2025", "Name,Start,End", "A,6:00,14:00")
+    assert "its title has the date 2025-08-21" in inspect_day(folder).warnings[0].cause
 
 
 def test_a_mapping_beside_the_hall_names_columns_codes_and_the_encoding(folder):

@@ -49,6 +49,11 @@ def by_draft(gathered, drafted):
         f"Flight,STD,ST\nXA1,{AT},J\nXF9,{AT},F",
         f"Flight,STD,Load\nXA1,{AT},PAX\nXF9,{AT},CGO\nXA90,{AT},POS",
         f"Flight,STD,Route\nXA1,{AT},MUC-OSL\nXA2,{AT},OSL-MUC",
+        f"carrier,fltno,depapt,arrapt,std,stops,opcar\nXA,1,MUC,FNC,{AT},1,O\nXA,1,MUC,LIS,{AT},0,O\n"
+        f"XB,71,MUC,LIS,{AT},0,N\nXA,2,LIS,MUC,{AT},0,O",
+        "Flight,STD,Time Mode\nXA1,2025-08-14 07:00,U",
+        "Flight,Date,STD\nXA1,2025-08-13,33:00",
+        json.dumps({"flights": [{"no": "XA1", "std": "/Date(1755154800000)/"}], "airports": [{"now": AT}]}),
         f"Callsign,EOBT\nXA1,{AT}",
         "Date,Flight,From,STA,Flight,To,STD\n2025-08-14,XA2,LIS,07:10,XA1,OSL,09:00",
         "Date,Flight,Route,STA,STD\n2025-08-14,XA2/1,LIS-MUC-OSL,07:10,09:00",
@@ -198,6 +203,16 @@ def test_an_offset_that_a_column_in_utc_contradicts_stops_the_import(imported):
     with pytest.raises(NeedsMapping, match="seems to have local clocks"):
         imported(table)
     assert imported(table, "ignore_offsets = true")[0][2] == "08-14T09:00+02"
+
+
+@pytest.mark.parametrize(
+    ("heading", "cell"), [("Except", "2025-08-11"), ("Frequency Rate", "2"), ("Day Offset", "1")]
+)
+def test_a_column_that_changes_the_days_is_ignored_only_on_request(imported, drafted, heading, cell):
+    source = PERIODS.format(f"Days,{heading}", f"1,{cell}")
+    with pytest.raises(NeedsMapping, match=f"'{heading}' seems to change the days"):
+        imported(source, mapping := drafted(source, airport="MUC"))
+    assert len(imported(source, mapping.replace(f'qualifier = "{heading}"', 'qualifier = ""'))) == 2
 
 
 def test_delays_that_look_like_seconds_are_asked_about(imported):
