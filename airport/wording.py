@@ -1,6 +1,6 @@
 """Puts counts and lists into plain words."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 
 def counted(amount: float, thing: str) -> str:
@@ -12,3 +12,8 @@ def listed(parts: Iterable[str]) -> str:
     """Joins one or more parts as in "a, b and c"."""
     *others, last = parts
     return f"{', '.join(others)} and {last}" if others else last
+
+
+def some(names: Sequence[str], most: int = 3) -> str:
+    """Returns the first few names for a message, and how many more there are."""
+    return ", ".join(names[:most]) + (f" and {len(names) - most:,} more" if names[most:] else "")

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 
+from airport.crew import HandlerShift
 from airport.errors import InputError
 from airport.tables import fields
 from airport.tables.cells import is_blank, quoted
@@ -99,6 +100,9 @@ class RosterFile(MappedFile):
 
     def __init__(self, file: TableFile, layout: RosterLayout, surer: Sequence[Clue] = ()) -> None:
         file = with_own_headings(file, numbered=True)
+        headings = {*layout.named.values(), *layout.filters.values()} - {""}
+        if tuple(file.sample) == HandlerShift._fields and not headings <= file.sample.keys():
+            layout = RosterLayout()  # the mapping is of the source from which an import wrote this table
         super().__init__(file, layout, (*surer, *_CLUES))
         self._codes = {code.casefold(): hours for code, hours in layout.codes.items()}
         for heading in fields.matches(file.sample, _CLUES[0], taken=self.columns.values())[:1]:

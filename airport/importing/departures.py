@@ -2,7 +2,7 @@
 
 import logging
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from datetime import date
 from operator import attrgetter
@@ -189,8 +189,3 @@ def named(departures: Iterable[Departure], beside: Mapping[str, Departure] = {})
 def _order(departure: Departure) -> tuple[Time, str, Time, str]:
     """Returns a key that sorts by schedule, whatever the order of the rows."""
     return departure.scheduled, departure.number, departure.departed or 0, departure.destination
-
-
-def some(names: Sequence[str], most: int = 3) -> str:
-    """Returns the first few names for a message, and how many more there are."""
-    return ", ".join(names[:most]) + (f" and {len(names) - most:,} more" if names[most:] else "")

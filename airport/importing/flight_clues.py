@@ -53,7 +53,9 @@ def _is_airport(text: str) -> bool:
 
 def _is_route(text: str) -> bool:
     """Says whether the text is two or more airports in a row, such as `MUC-OSL`."""
-    return len(stops := meanings.stops(text)) > 1 and all(map(_is_airport, stops))
+    return (
+        len(stops := meanings.stops(text)) > 1 and "".join(stops).isalpha() and all(map(_is_airport, stops))
+    )
 
 
 def _is_aircraft(text: str) -> bool:

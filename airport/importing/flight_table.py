@@ -27,7 +27,6 @@ from airport.importing.departures import (
     OTHER_DAYS,
     Departure,
     Gathering,
-    some,
 )
 from airport.importing.dialects import FIELDS
 from airport.importing.flight_clues import STATUS, guess_columns
@@ -37,6 +36,7 @@ from airport.tables.cells import is_blank, quoted
 from airport.tables.fields import is_flight, is_moment, says_utc, title_says_utc, words
 from airport.tables.mapping import NeedsMapping
 from airport.tables.reader import TableFile
+from airport.wording import some
 
 # These say whether a row is a departure at all, so they are read even where a mapping leaves them out.
 DECISIVE = frozenset({"cancelled", "direction", "service", "operating", "timezone", "arrived", "stops"})

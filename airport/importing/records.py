@@ -16,7 +16,7 @@ from airport.clock import local
 from airport.day import Day
 from airport.errors import InputError
 from airport.importing.bag_tracks import BagTracks, Tracked
-from airport.importing.departures import Gathering, ImportedDay, some
+from airport.importing.departures import Gathering, ImportedDay
 from airport.importing.hall_record import HallRecord, staff_of
 from airport.importing.makeup import Allocation
 from airport.importing.scan_log import BUCKETS, ScanLog
@@ -26,6 +26,7 @@ from airport.layout import Airport
 from airport.tables.cells import quoted
 from airport.tables.mapping import MappedFile, NeedsMapping
 from airport.terms import jobs_of
+from airport.wording import some
 
 Progress = Callable[[float], None]  # is told what share of a step is done
 

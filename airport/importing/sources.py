@@ -16,7 +16,7 @@ from airport.airport_codes import airport_code, listed_zone, zone_of
 from airport.archive.roster_layout import RosterFile
 from airport.errors import BeltwiseError, InputError
 from airport.garbage import collector_paused
-from airport.importing.departures import Gathering, some
+from airport.importing.departures import Gathering
 from airport.importing.flight_table import FlightTable, guessed
 from airport.importing.kinds import Kind, kind_of
 from airport.importing.makeup import MakeupFile
@@ -33,6 +33,7 @@ from airport.tables.reader import TableFile
 from airport.tables.text_file import check_encoding, normalized
 from airport.tables.toml_file import read_toml
 from airport.tables.unpacking import MAX_FILE_BYTES, read_bytes
+from airport.wording import some
 
 MAX_NAME_LENGTH = 64
 MAX_SOURCE_BYTES = 8 * MAX_FILE_BYTES  # only scans are read as a stream, and may be so long

@@ -19,12 +19,12 @@ from airport.importing.departures import (
     OTHER_DAYS,
     Departure,
     Gathering,
-    some,
 )
 from airport.importing.meanings import PASSENGER_SERVICES, cabin_seats
 from airport.tables.cells import count, quoted
 from airport.tables.dates import read_clock, read_stamp
 from airport.tables.text_file import as_text
+from airport.wording import some
 
 RECORD_LENGTH = 200
 CODE_SHARE_DUPLICATE = "050"

@@ -11,12 +11,13 @@ from zoneinfo import ZoneInfo
 
 from airport.clock import MINUTE, midnight
 from airport.day import Day
-from airport.importing.departures import SMALL_HOURS, Gathering, ImportedDay, some
+from airport.importing.departures import SMALL_HOURS, Gathering, ImportedDay
 from airport.importing.merging import Merger
 from airport.importing.outcomes import ASSUMED_LEAD
 from airport.importing.target import Target
 from airport.layout import Airport
 from airport.tables.cells import quoted
+from airport.wording import counted, some
 from simulator.generator.bags import USUAL_SEATS
 
 FULL_DAY = 0.7  # of the usual number of flights
@@ -105,8 +106,3 @@ def last_full_day(days: Sequence[ImportedDay], zone: ZoneInfo) -> ImportedDay:
     by_daylight = [day for day in days if day.flights[-1].scheduled >= midnight(day.date, zone) + SMALL_HOURS]
     usual = median_high(len(day.departures) for day in by_daylight or days)
     return [day for day in by_daylight or days if len(day.departures) >= FULL_DAY * usual][-1]
-
-
-def counted(count: int, noun: str) -> str:
-    """Returns a number with its noun."""
-    return f"{count:,} {noun}{'s' * (count != 1)}"

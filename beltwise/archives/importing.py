@@ -15,7 +15,7 @@ from airport.day import Day
 from airport.errors import InputError
 from airport.files import check_writable
 from airport.garbage import collector_paused
-from airport.importing.departures import ImportedDay, some
+from airport.importing.departures import ImportedDay
 from airport.importing.draft_mapping import write_draft
 from airport.importing.merging import Merger
 from airport.importing.outcomes import assumed_updates
@@ -26,6 +26,7 @@ from airport.importing.target import Target
 from airport.layout import Airport
 from airport.tables.mapping import NeedsMapping
 from airport.twin_settings import TwinSettings
+from airport.wording import counted, some
 from beltwise.archives import import_account as account
 from beltwise.archives.import_account import DayCounts
 from simulator.generator.imported_days import modelled_day, starting_airport
@@ -175,7 +176,7 @@ class _Import:
         if sheets := [path.name for path in sources.passed_over]:
             yield f"Not read, as they hold no departures or records: {some(sheets)}."
         if same := len(self._merged) - len(self._changed):
-            days = account.counted(same, "day")
+            days = counted(same, "day")
             yield f"{days} had all these flights already: --overwrite writes them anew."
         if with_bags and not sources.scans:
             what = (

@@ -150,6 +150,12 @@ def test_a_roster_with_another_days_title_gets_a_warning(folder):
     assert "its title has the date 2025-08-21" in inspect_day(folder).warnings[0].cause
 
 
+def test_the_mapping_of_an_imported_roster_does_not_touch_the_table_that_the_import_wrote(folder):
+    roster = 'columns = { start = "End", end = "Stop" }\nkeep = { Team = "A" }'
+    (folder.parent / "mapping.toml").write_text(f"[roster]\n{roster}")
+    assert read_day(folder).shifts == DAY.shifts
+
+
 def test_a_mapping_beside_the_hall_names_columns_codes_and_the_encoding(folder):
     (folder / "shifts.csv").write_bytes("Kdo,Směna\nŇ,R\nB,V".encode("cp1250"))
     assert "no column 'handler'" in inspect_day(folder).errors[0].cause

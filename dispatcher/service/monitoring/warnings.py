@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from airport.clock import HOUR
 from airport.layout import Airport
+from airport.wording import counted
 from dispatcher.service.leadership.fitness import lacks_reports
 from dispatcher.state.journal import Journal
 from dispatcher.state.warnings import HallWarning, WarningKind
@@ -28,7 +29,7 @@ def service_warnings(journal: Journal, airport: Airport, shadow: bool) -> Iterat
         since = journal.state.now - shown_for
         if faults := [it for it in journal.faults.values() if it.kind == fault_kind and it.time > since]:
             count, at_least = sum(it.messages or 1 for it in faults), not all(it.messages for it in faults)
-            messages = f"{'at least ' * at_least}{count:,} message{'s' * (count > 1)}"
+            messages = "at least " * at_least + counted(count, "message")
             latest = faults[-1].reason[:200].rstrip(".")
             yield HallWarning(kind, f"{fate}: {messages}. Check for delays by hand. The latest: {latest}.")
     if shadow and lacks_reports(journal.state):

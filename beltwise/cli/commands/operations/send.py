@@ -26,6 +26,7 @@ def send(
     from airport.archive.reader import read_airport
     from airport.tables.text_file import as_text, read_text
     from airport.tables.unpacking import MAX_FILE_BYTES
+    from airport.wording import counted
     from beltwise.live.operations.event_file import events_in
     from dispatcher.service.setup import Terminal
     from streams.logs.sqlite_backup import in_use
@@ -43,7 +44,7 @@ def send(
     hall = Terminal(name, airport, archive)
     with closing(log_options.open_served(kafka, log_file, name, new_terminal, hall=hall)) as log:
         EVENTS.publish(log, name, events)
-    terminal.out.print(terminal.plain(f"Sent {len(events):,} event{'s' * (len(events) > 1)} to {name}."))
+    terminal.out.print(terminal.plain(f"Sent {counted(len(events), 'event')} to {name}."))
     if kafka is None and not in_use(file := log_file or log_options.DEFAULT_LOG_FILE):
         note = f"No service has {file.absolute()} open, so nothing is read until one starts on that log."
         terminal.err.print(terminal.plain(note))
