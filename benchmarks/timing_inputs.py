@@ -145,7 +145,7 @@ class Inputs:
         folder = self._run(source, f"generate out --flights {self.size} {flags}").folder
         return sorted(folder.glob("out/????-??-??"))
 
-    def _news(self, event: dict[str, object], flights: list[str]) -> Path:
+    def _news(self, event: dict[str, str], flights: list[str]) -> Path:
         """Returns a file with this event for each of the flights."""
         event = event | {"time": f"{self.day.name} 04:00", "date": self.day.name}
         events = [event | {"id": f"{event['type']}/{name}", "flight": name} for name in flights]
