@@ -84,6 +84,7 @@ def _routes(server: str, address: str) -> list[tuple[str, Usage]]:
 
 def timings(source: Path, name: str, job: str, scratch: Path) -> Timings:
     """Yields a job's rows. One that fails is marked, and the others go on."""
+    job = re.sub(r"\[(--[\w-]+)\]", r"\1" if source == HERE else "", job)
     try:
         if name == "demo":
             empty = mkdtemp(dir=scratch)

@@ -5,7 +5,6 @@ It runs commands for that, since importing Beltwise here would add to the memory
 
 import json
 import shutil
-import tomllib
 from functools import cached_property
 from itertools import cycle
 from pathlib import Path
@@ -91,10 +90,6 @@ class Inputs:
         (folder := self._new("hall")).mkdir()
         shutil.copy(self.archive / "airport.toml", folder)
         return folder
-
-    @property
-    def terminal(self) -> str:
-        return str(tomllib.loads((self.archive / "airport.toml").read_text("utf-8"))["name"])
 
     @cached_property
     def _simulated(self) -> Path:

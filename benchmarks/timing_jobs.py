@@ -1,7 +1,7 @@
 """What `benchmarks.timing` runs: every command, every call of the Python API and every route.
 
 A job is a command, or Python after `import beltwise`. Its braces name files that timing_inputs.py makes. A
-name that begins with + is of a job that baeb10d doesn't have.
+name that begins with + is of a job that baeb10d doesn't have, and so is a flag in brackets.
 """
 
 from typing import Any
@@ -33,7 +33,7 @@ COMMANDS = {
     "simulate": "simulate {day} --speed 1000000",
     "serve, through a day's log": "serve {hall} --log {log}",
     "decode": "decode {messages} --airport MUC --received 2025-03-15",
-    "bridge": "bridge --airport MUC --received 2025-03-15 --terminal {terminal} --log {log} < {messages}",
+    "bridge": "bridge --airport MUC --received 2025-03-15 [--new-terminal] < {messages}",
     "send": "send {hall} {events} --log {log}",
     "export": "export {hall} --log {log} --out out/audit.csv",
     "doctor": "doctor {archive} --log {log}",
@@ -81,8 +81,7 @@ RESULTS = {
 def requests_of(server: str, board: dict[str, Any], turn: int) -> dict[str, dict[str, Any]]:
     """Returns the query or the body of each route that is timed on this server, which shows this board."""
     if server == "serve":  # the demo's clock can't be set
-        moment = {"time": board["now"] + 60}
-        return {"GET /api/v1/clock": {}, "POST /api/v1/clock": moment | {"confirmed": True}}
+        return {"GET /api/v1/clock": {}, "POST /api/v1/clock": {"time": board["now"] + 60 * turn}}
     flight = {name: board["flights"][-1 - turn % len(board["flights"])][name] for name in ("date", "flight")}
     plain = "/ /healthz /readyz /metrics /api/v1/session /api/v1/board /api/v1/stream /api/v1/advice"
     return {f"GET {route}": {} for route in plain.split()} | {
