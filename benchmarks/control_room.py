@@ -1,6 +1,5 @@
 """The control room's speed, measured from outside on `beltwise demo`.
 
-python -m benchmarks.control_room start    from the command to a plan drawn in Chromium
 python -m benchmarks.control_room viewers  replans with 50 viewers and a stuck one, against none
 python -m benchmarks.control_room what-if  replans with what-ifs back to back, against none
 python -m benchmarks.control_room bandwidth  bytes of the stream of boards, in its three forms
@@ -76,25 +75,11 @@ def chromium() -> Iterator[Page]:
 
 
 def wait_for_a_plan(client: httpx.Client) -> None:
-    """Returns once the demo has a board."""
+    """Returns once the demo has its planner's board."""
     give_up = time.monotonic() + 120
-    while not client.get("/api/v1/board").is_success:
+    while client.get("/api/v1/board").json().get("planner") != "expected":
         assert time.monotonic() < give_up, "the demo has no plan"
         time.sleep(0.5)
-
-
-def start(flights: int) -> None:
-    """Times the way from the command to a drawn plan."""
-    seconds = []
-    with chromium() as page:
-        for _ in range(6):
-            began = time.monotonic()
-            with demo(flights, 10) as client:
-                page.goto(str(client.base_url))
-                page.wait_for_selector(".bar", timeout=120_000)
-                seconds.append(time.monotonic() - began)
-    del seconds[0]  # it may have compiled the kernels
-    print(f"a live plan after {statistics.median(seconds):.1f} s (median of 5; at most {max(seconds):.1f} s)")
 
 
 def replans(client: httpx.Client) -> tuple[float, float]:
@@ -250,7 +235,6 @@ def pictures(flights: int) -> None:
 
 if __name__ == "__main__":
     measures = {
-        "start": start,
         "viewers": viewers,
         "what-if": what_if,
         "page": page,

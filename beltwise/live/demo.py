@@ -126,6 +126,7 @@ def running(
 
     runtime = service.runtimes[airport.name]
     runtime.on_plan(begin)
-    interim = interim_plan(runtime, stage.start)
+    is_simple = settings.planner == "greedy"  # its own plan is ready as soon as any other could be
+    interim = (lambda: None) if is_simple else interim_plan(runtime, stage.start)
     with control_room(app, service, settings, access, hall, interim), service, hall:
         yield Demo(app, service, hall)
