@@ -1,4 +1,4 @@
-"""How long computations tell their caller how far they are."""
+"""Says how long computations tell their caller how far they are."""
 
 from collections.abc import Callable
 

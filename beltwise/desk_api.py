@@ -5,53 +5,27 @@ from dataclasses import dataclass, field
 from datetime import date
 from os import PathLike
 from pathlib import Path
-from typing import Any, Literal, TypedDict, Unpack
+from typing import Any, Unpack
 from zoneinfo import ZoneInfo
 
 from airport.archive.writer import TIME_COLUMNS
 from airport.clock import local
 from airport.crew import HandlerShift
 from airport.files import write_files
+from airport.progress import Progress, silent
 from beltwise.frames import Frame
 from beltwise.makeup_plan import handouts
 from beltwise.makeup_plan.outlook import TightSpot
 from beltwise.makeup_plan.planning import plan_makeup
-from beltwise.replays.settings import Settings
 from beltwise.rostering import day_files, flags
-from beltwise.rostering.replay_check import Checking
+from beltwise.rostering.settings import ReplayOptions, ShiftOptions, makeup_checking, shift_settings
 from beltwise.rostering.week import make_roster
-from dispatcher.crew.shifts.patterns import Limit, ShiftRules, named
+from dispatcher.crew.shifts.patterns import named
 from dispatcher.crew.shifts.week.need import Uncovered
 
 __all__ = ["Makeup", "Shifts", "StaffRoster", "makeup", "roster", "shifts"]
 
 Location = str | PathLike[str]
-Progress = Callable[[int, int], None]
-
-
-class ReplayOptions(TypedDict, total=False):
-    """The options of the replays on which a plan is tried, named as the commands' flags."""
-
-    replays: int
-    jobs: int | None
-    planner: str
-    solver: Literal["auto", "gurobi", "highs"]
-
-
-class ShiftOptions(ReplayOptions, total=False):
-    """The options of `beltwise shifts`, named as its flags."""
-
-    max_left: int | str
-    min_hours: float
-    max_hours: float
-    start_every: int
-    break_after: float
-    break_minutes: int
-    patterns: Sequence[str]
-    max_short: int | str
-    short_hours: float
-    least_crew: int
-    rounds: int
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,10 +83,8 @@ def makeup(
     **options: Unpack[ReplayOptions],
 ) -> Makeup:
     """Plans a day's carousels and openings beforehand, from its flights and roster."""
-    checking = _checking(unknown := {**options}, 1, flags.MAKEUP_REPLAYS)
-    if unknown:
-        raise TypeError(f"makeup() got an unexpected keyword argument {min(unknown)!r}")
-    plan = plan_makeup(Path(day), None if pins is None else Path(pins), checking, seed, progress or _silent)
+    checking = makeup_checking(options)
+    plan = plan_makeup(Path(day), None if pins is None else Path(pins), checking, seed, progress or silent)
     zone, stays = plan.day.airport.zone, handouts.stays_of(plan).values()
     return Makeup(
         lambda folder: handouts.handouts(plan, folder),
@@ -129,8 +101,7 @@ def shifts(
     day: Location, *, seed: int = 0, progress: Progress | None = None, **options: Unpack[ShiftOptions]
 ) -> Shifts:
     """Plans a day's shifts from its flights and the archive's earlier days."""
-    rules, max_left, checking = shift_settings({**options}, flags.LONGEST)
-    plan = day_files.plan_day(Path(day), rules, max_left, checking, seed, progress or _silent)
+    plan = day_files.plan_day(Path(day), shift_settings(options, seed), progress or silent)
     problem, airport = plan.problem, plan.problem.day.airport
     return Shifts(
         lambda path: day_files.shift_tables(path, plan.chosen.shifts, airport),
@@ -156,10 +127,9 @@ def roster(
     **options: Unpack[ShiftOptions],
 ) -> StaffRoster:
     """Rosters the people of a staff list from this day on, for a week or `until` a date."""
-    options.setdefault("rounds", flags.ROSTER_ROUNDS)
-    rules, max_left, checking = shift_settings({**options}, flags.LONGEST_IN_A_ROSTER)
-    both = rules, flags.week_rules(rest_hours, days_in_a_row, tolerance)
-    week = make_roster(Path(day), until, Path(staff), both, max_left, checking, seed, progress or _silent)
+    rules = flags.week_rules(rest_hours, days_in_a_row, tolerance)
+    settings = shift_settings(options, seed, roster=True)
+    week = make_roster(Path(day), until, Path(staff), settings, rules, progress or silent)
     plan, zone = week.plan, week.plan.airport.zone
     return StaffRoster(
         week.files,
@@ -173,20 +143,6 @@ def roster(
     )
 
 
-def shift_settings(options: dict[str, Any], longest: float) -> tuple[ShiftRules, Limit, Checking]:
-    """Returns what the options of shift planning say."""
-    checking = _checking(options, options.pop("rounds", flags.ROUNDS), flags.REPLAYS)
-    max_left = flags.limit("max_left", str(options.pop("max_left", flags.MAX_LEFT)))
-    options.setdefault("max_hours", longest)
-    return flags.shift_rules(**options), max_left, checking
-
-
-def _checking(options: dict[str, Any], rounds: int, replays: int) -> Checking:
-    """Takes the options of the replays out of the others."""
-    settings = Settings.checked(**{key: options.pop(key) for key in ("planner", "solver") if key in options})
-    return Checking(settings, rounds, options.pop("replays", replays), options.pop("jobs", None))
-
-
 def _frame(header: Sequence[str], rows: Iterable[Sequence[Any]], zone: ZoneInfo) -> Frame:
     """Returns a table whose times are in the airport's zone."""
     are_times = [column in TIME_COLUMNS for column in header]
@@ -198,7 +154,3 @@ def _frame(header: Sequence[str], rows: Iterable[Sequence[Any]], zone: ZoneInfo)
         for row in rows
     )
     return Frame(list(cells), columns=list(header))
-
-
-def _silent(done: int, total: int) -> None:
-    """Shows no progress."""

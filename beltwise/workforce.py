@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Any, TypeVar, Unpack
 import numpy as np
 
 from airport.errors import BeltwiseError, InputError
+from airport.progress import Progress, silent
 from beltwise.hiring_results import HiringPlan, PolicyReport
 from workforce import advice as _advice
 from workforce import optimize as _optimize
@@ -24,13 +25,12 @@ from workforce.instance import Instance
 from workforce.instance_file import doubts, example_path, read_instance
 from workforce.policies import Policy
 from workforce.policy_file import SavedPolicy, build_policy, read_policy
-from workforce.progress import Progress, silent
 from workforce.simulation.simulator import Simulator
 from workforce.today import today_of
 
 if TYPE_CHECKING:
-    from beltwise.desk_api import ShiftOptions
     from beltwise.rostering.demand import PayrollDemand
+    from beltwise.rostering.settings import ShiftOptions
 
 __all__ = ["HiringPlan", "PolicyReport", "advise", "demand", "evaluate", "example", "optimize"]
 
@@ -133,19 +133,18 @@ def demand(
     **options: "Unpack[ShiftOptions]",
 ) -> "PayrollDemand":
     """Turns a season's flights into an instance for each company. The `options` are those of `shifts`."""
-    from beltwise.desk_api import shift_settings  # Only this call needs the dispatcher.
-    from beltwise.rostering import flags
+    from beltwise.rostering import flags  # Only this call needs the dispatcher.
     from beltwise.rostering.demand import plan_demand
     from beltwise.rostering.payroll import Contract
     from beltwise.rostering.season import Season
+    from beltwise.rostering.settings import shift_settings
 
     if min(days_a_month, checked_days) < 1:
         raise BeltwiseError("days_a_month and checked_days must be 1 or more")
     contract = Contract(week_hours, leave_weeks, flags.share("--sickness", str(sickness)), week_days)
-    rules, max_left, checking = shift_settings({**options}, flags.LONGEST)
-    season = Season(Path(archive), days_a_month, rules, max_left, seed)
+    season = Season(Path(archive), days_a_month, shift_settings(options, seed))
     template, file = Path(like) if like else None, (Path(out), overwrite) if out else None
-    planned = plan_demand(season, checking, checked_days, contract, template, company, file, progress)
+    planned = plan_demand(season, checked_days, contract, template, company, file, progress)
     if out:
         planned.save(out, overwrite=overwrite)
     return planned

@@ -22,12 +22,13 @@ from airport.archive.reader import read_day
 from airport.clock import local
 from airport.day import Day
 from airport.paired import Paired
+from airport.progress import silent
 from beltwise.makeup_plan.planning import plan_makeup
 from beltwise.replays.runner import Run
 from beltwise.replays.settings import Settings
 from beltwise.rostering import flags
 from beltwise.rostering.day_files import plan_day
-from beltwise.rostering.replay_check import Checking
+from beltwise.rostering.settings import makeup_checking, shift_settings
 from beltwise.rostering.week import make_roster
 from benchmarks.fresh_days import fresh_day
 from dispatcher.crew.shifts.patterns import named
@@ -55,7 +56,7 @@ def makeup(words: list[str]) -> None:
     """Prints each day's range, the bags left with the plan and without, and the jobs that keep to it."""
     rows = []
     for folder in _folders(words):
-        plan = plan_makeup(folder, None, Checking(Settings(), 1, flags.MAKEUP_REPLAYS, 1), 0, lambda *_: None)
+        plan = plan_makeup(folder, None, makeup_checking({"jobs": 1}), 0, silent)
         day, planned = read_day(folder), {row.flight: row.carousel for row in plan.rows}
         under_plan, free = _play(replace(day, makeup=tuple(plan.rows)), folder), _play(day, folder)
         opened = [job for job in under_plan.flights if job.assignments]
@@ -78,12 +79,11 @@ def makeup(words: list[str]) -> None:
 
 def roster(first: Path) -> None:
     """Prints a roster's hours and left bags beside those of the shifts that are planned day by day."""
-    max_left, rng = flags.limit("", flags.MAX_LEFT), random.Random(0)
     start = read_day(first, flights_only=True).date
     days = {start + timedelta(day): first.with_name(str(start + timedelta(day))) for day in range(7)}
-    checking, daily = Checking(Settings(), flags.ROUNDS, flags.REPLAYS), {}
+    rng, daily = random.Random(0), {}
     for date, folder in days.items():
-        found = plan_day(folder, flags.shift_rules(), max_left, checking, 0, lambda *_: None)
+        found = plan_day(folder, shift_settings({"jobs": 1}, 0), silent)
         print(
             date,
             [(own.hours, own.replays) for own in found.tried],
@@ -98,9 +98,8 @@ def roster(first: Path) -> None:
             lines.append(f"P{len(lines)},{contract},{skill[0]},{skill[1]}")
     with TemporaryDirectory() as scratch:
         (staff := Path(scratch, "staff.csv")).write_text("\n".join(lines))
-        rules = flags.shift_rules(max_hours=flags.LONGEST_IN_A_ROSTER), flags.week_rules()
-        checking = replace(checking, rounds=flags.ROSTER_ROUNDS)
-        week = make_roster(first, None, staff, rules, max_left, checking, 0, lambda *_: None)
+        settings = shift_settings({"jobs": 1}, 0, roster=True)
+        week = make_roster(first, None, staff, settings, flags.week_rules(), silent)
     plan, hours = week.plan, sum(own.hours for own in shifts)
     print(f"{len(plan.shifts)} people: {plan.hours} paid hours, {hours} in daily shifts")
     print(f"{len(plan.gaps)} gaps; {week.warnings}")

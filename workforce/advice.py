@@ -7,12 +7,12 @@ from typing import NamedTuple
 from msgspec import structs
 
 from airport.errors import BeltwiseError
+from airport.progress import Progress, silent
 from workforce.choices import PolicyName
 from workforce.exact.solve import ExactSettings, TooLargeError, solve
 from workforce.optimize import QUICK_TABLE, default_policy, find_policy, room_for
 from workforce.performance import MeanEstimate
 from workforce.policies import Decision, DecisionTable, Policy, WeightedRule
-from workforce.progress import Progress, silent
 from workforce.search.rollout import Rollout
 from workforce.simulation.projection import CrewProjection, horizon, look_ahead
 from workforce.simulation.simulator import Simulator

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 
+from airport.progress import Progress, silent
 from workforce.choices import PolicyName, Search
 from workforce.exact.evaluation import evaluate_exactly
 from workforce.exact.process import Process, size_of
@@ -9,7 +10,6 @@ from workforce.exact.solve import ExactSettings, ExactSolution, TooLargeError, s
 from workforce.instance import Instance
 from workforce.performance import MeanEstimate, Performance
 from workforce.policies import DecisionTable, Policy, Rule
-from workforce.progress import Progress, silent
 from workforce.search.evolution import evolve
 from workforce.search.rules import best_rule
 from workforce.simulation.evaluation import saving, simulate

@@ -13,6 +13,7 @@ from airport.archive.reader import archive_of, day_reading, read_day
 from airport.clock import HOUR, MINUTE, Time
 from airport.day import Day, MakeupRow
 from airport.errors import BeltwiseError, InputError
+from airport.progress import Progress
 from airport.roster import Roster, headcount
 from airport.tables.reader import find_table
 from airport.terms import Terms
@@ -20,7 +21,7 @@ from beltwise.makeup_plan import outlook
 from beltwise.makeup_plan.fitting import Wish, fit
 from beltwise.makeup_plan.pins import PinnedRow, read_pins
 from beltwise.rostering.day_files import history_of
-from beltwise.rostering.replay_check import Checking, Progress, replaying
+from beltwise.rostering.replay_check import Checking, replaying
 from dispatcher.crew.handlers import Skill
 from dispatcher.crew.shifts.patterns import Limit, ShiftRules
 from dispatcher.crew.shifts.problem import ShiftProblem

@@ -11,11 +11,12 @@ from airport.crew import HandlerShift
 from airport.day import Day, Shift
 from airport.errors import BeltwiseError, InputError
 from airport.layout import Airport
+from airport.progress import Progress
 from beltwise.rostering.history import Pasts
-from beltwise.rostering.replay_check import Checking, Progress, checked_plan, replaying
-from dispatcher.crew.shifts.patterns import Limit, Pattern, ShiftRules, named, staff_table
+from beltwise.rostering.replay_check import checked_plan, replaying
+from beltwise.rostering.settings import ShiftSettings
+from dispatcher.crew.shifts.patterns import Pattern, named, staff_table
 from dispatcher.crew.shifts.planner import ShiftPlan
-from dispatcher.crew.shifts.problem import ShiftProblem
 from dispatcher.forecast.history import PastDay
 
 WRITER = "shifts"
@@ -27,16 +28,13 @@ def history_of(folder: Path, day: Day, pasts: Pasts | None = None) -> list[PastD
     return (pasts or Pasts()).first_of(history_folders(archive_of(folder), day.date, sys.maxsize))
 
 
-def plan_day(
-    folder: Path, rules: ShiftRules, max_left: Limit, checking: Checking, seed: int, progress: Progress
-) -> ShiftPlan:
+def plan_day(folder: Path, settings: ShiftSettings, progress: Progress) -> ShiftPlan:
     """Plans the shifts of a day's folder. Of that day, only the flights are read."""
     day = read_day(folder, tables=())
     if not day.flights:
         raise InputError(folder, "the day has no flights, so it needs no shifts")
-    with replaying(day.airport, checking, progress) as replay:
-        problem = ShiftProblem(day, history_of(folder, day), rules, max_left, seed)
-        return checked_plan(problem, checking, replay)
+    with replaying(day.airport, settings.checking, progress) as replay:
+        return checked_plan(settings.problem(day, history_of(folder, day)), settings.checking, replay)
 
 
 def split_name(path: Path) -> tuple[str, str]:

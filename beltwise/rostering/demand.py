@@ -1,7 +1,7 @@
 """From a season's archive to a workforce instance for each of its companies."""
 
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
@@ -11,8 +11,9 @@ import msgspec
 
 from airport.errors import BeltwiseError
 from airport.files import check_writable, write_files
+from airport.progress import Progress
 from beltwise.rostering import payroll
-from beltwise.rostering.replay_check import Checking, checked_plan, replaying
+from beltwise.rostering.replay_check import checked_plan, replaying
 from beltwise.rostering.season import MonthlyWork, Season
 from workforce.choices import check_suffix
 from workforce.instance import Instance
@@ -76,13 +77,12 @@ def paths_of(path: Path, companies: Sequence[str]) -> dict[str, Path]:
 
 def plan_demand(
     season: Season,
-    checking: Checking,
     checked_days: int,
     contract: payroll.Contract,
     like: Path | None,
     company: str | None,
     out: tuple[Path, bool] | None,
-    progress: Callable[[int, int], None],
+    progress: Progress,
 ) -> PayrollDemand:
     """Plans the season's shifts and the payroll. `out` is a file to check first, and its `overwrite`."""
     template, companies = payroll.read_template(like) if like else None, season.companies
@@ -91,7 +91,7 @@ def plan_demand(
         companies = [companies[place_of(company, companies, "company")]]
     if out:
         check_writable(paths_of(out[0], companies).values(), by=WRITER, overwrite=out[1])
-    days = season.to_check(checked_days)
+    days, checking = season.to_check(checked_days), season.settings.checking
     airport, replays = days[0].airport, len(days) * checking.rounds * checking.replays
     steps = replays + len(season.representatives)
     with replaying(airport, checking, lambda done, _: progress(done, steps)) as replay:

@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Sequence
 from datetime import timedelta
+from typing import Any
 
 from airport.clock import HOUR, MINUTE
 from airport.errors import BeltwiseError
@@ -12,9 +13,8 @@ from airport.tables.dates import read_clock
 from dispatcher.crew.shifts.patterns import Limit, ShiftRules
 from dispatcher.crew.shifts.week.people import WeekRules
 
-MAX_LEFT, ROUNDS, REPLAYS = "0.1%", 3, 2
-LONGEST, LONGEST_IN_A_ROSTER = 9, 10  # hours
-ROSTER_ROUNDS, MAKEUP_REPLAYS = 2, 4
+MAX_LEFT, ROUNDS, REPLAYS, MAKEUP_REPLAYS = "0.1%", 3, 2, 4
+IN_A_ROSTER: dict[str, Any] = {"max_hours": 10, "rounds": 2}
 
 
 def limit(flag: str, text: str) -> Limit:
@@ -34,7 +34,7 @@ def share(flag: str, text: str, other_forms: str = "") -> float:
 
 def shift_rules(
     min_hours: float = 4,
-    max_hours: float = LONGEST,
+    max_hours: float = 9,
     start_every: int = 30,
     break_after: float = 6,
     break_minutes: int = 30,

@@ -11,6 +11,7 @@ from itertools import count
 from airport.day import Day
 from airport.errors import BeltwiseError
 from airport.layout import Airport
+from airport.progress import Progress
 from beltwise.replays.planners import check_planner, make_planner
 from beltwise.replays.quiet import quietly
 from beltwise.replays.runner import Run
@@ -23,7 +24,6 @@ from dispatcher.planning.warm_up import warm_up
 from dispatcher.worker import Workers
 from simulator.outcome import Outcome
 
-Progress = Callable[[int, int], None]
 Replayer = Callable[[Sequence[Day], Sequence[PastDay]], list[Outcome]]
 
 

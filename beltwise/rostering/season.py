@@ -15,8 +15,9 @@ from airport.day import Day
 from airport.errors import InputError
 from airport.terms import jobs_of
 from beltwise.rostering.history import Pasts
+from beltwise.rostering.settings import ShiftSettings
 from dispatcher.crew.shifts.jobs import seats_of
-from dispatcher.crew.shifts.patterns import Limit, Pattern, ShiftRules
+from dispatcher.crew.shifts.patterns import Pattern
 from dispatcher.crew.shifts.planner import ShiftPlan
 from dispatcher.crew.shifts.problem import OUT_OF_REACH, ShiftProblem
 from dispatcher.kernels import on_all_cores
@@ -55,11 +56,11 @@ class MonthlyWork(NamedTuple):
 class Season:
     """Holds an archive's months, each with its representative days."""
 
-    def __init__(self, archive: Path, per_month: int, rules: ShiftRules, max_left: Limit, seed: int) -> None:
+    def __init__(self, archive: Path, per_month: int, settings: ShiftSettings) -> None:
         if not archive.is_dir():
             raise InputError(archive, "no such archive")
         self._folders = {date.fromisoformat(folder.name): folder for folder in day_folders(archive)}
-        self._settings, self._pasts = (rules, max_left, seed), Pasts()
+        self.settings, self._pasts = settings, Pasts()
         months = [list(days) for _, days in groupby(self._folders, lambda day: day.replace(day=1))]
         _check_months(archive, months)
         self.doubts = list(_untypical(months))
@@ -88,9 +89,7 @@ class Season:
         """Returns the day's problem. Its samples follow the days nearest to the middle of its month."""
         middle = day.date.replace(day=15)
         nearest = sorted(self._folders, key=lambda other: abs(other - middle))
-        return ShiftProblem(
-            day, self._pasts.first_of(map(self._folders.__getitem__, nearest)), *self._settings
-        )
+        return self.settings.problem(day, self._pasts.first_of(map(self._folders.__getitem__, nearest)))
 
     def months(self, checked: Sequence[ShiftPlan], progress: Callable[[int], None]) -> list[MonthlyWork]:
         """Plans each representative day, with the margins of the checked day that is most like it in size."""

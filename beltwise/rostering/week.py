@@ -11,16 +11,18 @@ from airport.clock import Time, local, wall_clock
 from airport.crew import HandlerShift
 from airport.day import Day
 from airport.errors import BeltwiseError, InputError
+from airport.progress import Progress
 from airport.tables.dates import read_stamp
 from airport.tables.reader import find_table
 from airport.tables.writer import table_bytes
 from beltwise.printing import render
 from beltwise.rostering.day_files import history_of, split_name
 from beltwise.rostering.history import Pasts
-from beltwise.rostering.replay_check import Checking, Progress, checked_plan, replaying
+from beltwise.rostering.replay_check import checked_plan, replaying
+from beltwise.rostering.settings import ShiftSettings
 from beltwise.rostering.staff_list import read_staff
 from dispatcher.crew.shifts.jobs import Jobs, seats_of
-from dispatcher.crew.shifts.patterns import Limit, Pattern, ShiftRules
+from dispatcher.crew.shifts.patterns import Pattern
 from dispatcher.crew.shifts.problem import OUT_OF_REACH, ShiftProblem
 from dispatcher.crew.shifts.week.people import WEEK, Employee, WeekRules, weeks_of
 from dispatcher.crew.shifts.week.planner import WeekPlan, plan_week
@@ -90,10 +92,8 @@ def make_roster(
     folder: Path,
     until: str | date | None,
     staff: Path,
-    rules: tuple[ShiftRules, WeekRules],
-    max_left: Limit,
-    checking: Checking,
-    seed: int,
+    settings: ShiftSettings,
+    rules: WeekRules,
     progress: Progress,
 ) -> WeekRoster:
     """Plans each day's shifts from `folder` on, and rosters the staff to cover them.
@@ -105,23 +105,23 @@ def make_roster(
     if not flown:
         raise InputError(folder, "these days have no flights, so they need no shifts")
     companies = {skill.company for day in flown for skill in Jobs(day).skills}
-    before = _shifts_before(archive, days[0], rules[1])
+    before = _shifts_before(archive, days[0], rules)
     people = [
         one._replace(before=tuple(before[one.handler])) for one in read_staff(staff, companies, days[0].date)
     ]
-
-    def problem(day: Day, limit: Limit = max_left) -> ShiftProblem:
-        return ShiftProblem(day, history_of(folder, day, pasts), rules[0], limit, seed)
 
     def stage(first: int, last: int) -> Progress:
         return lambda done, total: progress(first + (last - first) * done // max(total, 1), 100)
 
     airport, busiest, done = days[0].airport, max(flown, key=seats_of), count(1)
-    part = _peak_of(busiest)
-    limit = max_left._replace(number=max_left.number * seats_of(part) / seats_of(busiest))
+    part, checking, limit = _peak_of(busiest), settings.checking, settings.max_left
+    share = settings._replace(
+        max_left=limit._replace(number=limit.number * seats_of(part) / seats_of(busiest))
+    )
     with replaying(airport, checking, stage(0, 50)) as replay:
-        peak = checked_plan(problem(part, limit), checking, replay)
-    margins, problems = peak.problem.for_all_hours(peak.chosen.margins), [problem(day) for day in flown]
+        peak = checked_plan(share.problem(part, history_of(folder, part, pasts)), checking, replay)
+    margins = peak.problem.for_all_hours(peak.chosen.margins)
+    problems = [settings.problem(day, history_of(folder, day, pasts)) for day in flown]
 
     def cover(own: ShiftProblem) -> tuple[date, list[Pattern]]:
         shifts = own.cover(margins).shifts
@@ -129,11 +129,11 @@ def make_roster(
         return own.day.date, shifts
 
     daily = {day.date: list[Pattern]() for day in days} | dict(on_all_cores(cover, problems))
-    doubts = [f"{peak.problem.day.date}: {own}" for own in peak.doubts() if own != OUT_OF_REACH]
+    doubts = [f"at the peak of {part.date}: {own}" for own in peak.doubts() if own != OUT_OF_REACH]
     doubts += [f"{own.day.date}: {OUT_OF_REACH}" for own in problems if own.is_out_of_reach]
     if not airport.crew:
         doubts.append("the hall counts its staff, so it reads no roster until airport.toml has a [crew]")
-    return WeekRoster(plan_week(airport, daily, people, *rules, stage(70, 100)), doubts)
+    return WeekRoster(plan_week(airport, daily, people, settings.rules, rules, stage(70, 100)), doubts)
 
 
 def _peak_of(day: Day) -> Day:

@@ -8,6 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from airport.errors import BeltwiseError
+from airport.progress import Progress, silent
 from workforce.choices import Method
 from workforce.exact.iteration import induct, iterate
 from workforce.exact.process import Process, Size, enumerate_pairs, size_of
@@ -16,7 +17,6 @@ from workforce.instance import Instance
 from workforce.layout import CrewLayout
 from workforce.model import OUTSIDE, Integers, Singles
 from workforce.policies import DecisionTable
-from workforce.progress import Progress, silent
 from workforce.search.first_guess import first_guess
 
 MOST_TRANSITIONS = 60_000_000

@@ -13,9 +13,9 @@ from itertools import permutations, product
 
 import numpy as np
 
+from airport.progress import Progress, silent
 from workforce.model import Integers
 from workforce.policies import Rule
-from workforce.progress import Progress, silent
 from workforce.search.parameters import parameters, shifted
 from workforce.search.racing import Race
 from workforce.simulation.simulator import Simulator

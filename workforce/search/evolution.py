@@ -14,11 +14,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from airport.progress import Progress, silent
 from workforce.layout import CrewLayout, Intake
 from workforce.model import Doubles, Singles
 from workforce.period import enrol
 from workforce.policies import Rule, WeightedRule
-from workforce.progress import Progress, silent
 from workforce.simulation.projection import follow, settled
 from workforce.simulation.simulator import Purpose, Simulator
 

@@ -3,10 +3,10 @@
 from dataclasses import replace
 from math import ceil
 
+from airport.progress import Progress, silent
 from workforce.choices import PolicyName, Search
 from workforce.instance import Instance
 from workforce.policies import Rule, StockRule, rule_of
-from workforce.progress import Progress, silent
 from workforce.search.descent import descend
 from workforce.search.first_guess import first_guess, trainees_needed
 from workforce.search.fluid import fluid_rule

@@ -13,8 +13,8 @@ from math import sqrt
 from scipy.special import stdtrit
 
 from airport.errors import BeltwiseError
+from airport.progress import Progress, silent
 from workforce.policies import Rule, StockRule
-from workforce.progress import Progress, silent
 from workforce.search.parameters import parameters, shifted
 from workforce.simulation.simulator import Purpose, Simulator, copies
 

@@ -37,10 +37,9 @@ def makeup(
     from airport.files import check_writable, write_files
     from beltwise.makeup_plan.handouts import FILES, WRITER, handouts
     from beltwise.makeup_plan.planning import plan_makeup
-    from beltwise.replays.settings import Settings
-    from beltwise.rostering.replay_check import Checking
+    from beltwise.rostering.settings import makeup_checking
 
-    checking = Checking(Settings.checked(planner=planner, solver=solver), 1, replays, jobs)
+    checking = makeup_checking({"planner": planner, "solver": solver, "replays": replays, "jobs": jobs})
     check_writable([out / name for name in FILES], by=WRITER, overwrite=overwrite)
     with terminal.progress_bar("Replaying sampled days") as progress:
         plan = plan_makeup(day, pins, checking, seed, progress)

@@ -2,14 +2,14 @@
 
 from collections import Counter
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
 from airport.errors import BeltwiseError
 from beltwise.cli import terminal
 from beltwise.cli.options import common
-from beltwise.cli.options import shifts as options
+from beltwise.cli.options.shifts import takes_shift_flags
 from beltwise.rostering import flags
 
 if TYPE_CHECKING:
@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 SHOWN_GAPS = 20
 
 
+@takes_shift_flags
 def shifts(
     day: common.DayFolder,
     out: Annotated[Path, Option(metavar="FILE", help="Gets the shifts or the roster: .csv or .xlsx.")],
@@ -35,67 +36,23 @@ def shifts(
             metavar="FILE", help="Gets a day's drawings: .png, .svg or .pdf.", show_default="beside --out"
         ),
     ] = None,
-    max_left: options.MaxLeft = flags.MAX_LEFT,
-    min_hours: options.Shortest = 4,
-    max_hours: Annotated[
-        float | None,
-        Option(min=0.25, max=24, help="The longest shift.", show_default="9, and 10 in a roster"),
-    ] = None,
-    start_every: options.Grid = 30,
-    break_after: options.BreakAfter = 6,
-    break_minutes: options.BreakMinutes = 30,
-    pattern: options.Patterns = None,
-    max_short: options.MaxShort = None,
-    short_hours: options.ShortHours = 6,
-    least_crew: options.LeastCrew = 0,
     rest_hours: Annotated[float, Option(min=0, max=48, help="In a roster, between a person's shifts.")] = 11,
     days_in_a_row: Annotated[int, Option(min=1, max=35, help="The most that a person works.")] = 6,
     tolerance: Annotated[str, Option(metavar="P%", help="How far a week may be off its contract.")] = "10%",
-    rounds: Annotated[
-        int | None,
-        Option(
-            min=0,
-            max=50,
-            help="The most candidates to replay; 0 for no check.",
-            show_default="3, and 2 in a roster",
-        ),
-    ] = None,
-    replays: options.Replays = flags.REPLAYS,
-    jobs: options.Jobs = None,
-    planner: common.PlannerName = "expected",
-    solver: common.SolverName = "auto",
-    seed: options.Seed = 0,
-    overwrite: common.Overwrite = False,
+    **options: Any,
 ) -> None:
     """Plan a day's shifts from its flights, or with --staff a week's roster."""
     from airport.archive.reader import read_day
     from airport.files import check_writable, write_files
-    from beltwise.replays.settings import Settings
     from beltwise.rostering import day_files
-    from beltwise.rostering.replay_check import Checking
+    from beltwise.rostering.settings import shift_settings
     from beltwise.rostering.week import make_roster, roster_paths
 
     if (until and not staff) or (plot and staff):
         raise BeltwiseError("--to is for a roster, which needs --staff; --plot is for one day's shifts")
-    longest = max_hours or (flags.LONGEST_IN_A_ROSTER if staff else flags.LONGEST)
-    rules = flags.shift_rules(
-        min_hours,
-        longest,
-        start_every,
-        break_after,
-        break_minutes,
-        pattern,
-        max_short,
-        short_hours,
-        least_crew,
-    )
-    allowed, week_rules = (
-        flags.limit("--max-left", max_left),
-        flags.week_rules(rest_hours, days_in_a_row, tolerance),
-    )
-    if rounds is None:
-        rounds = flags.ROSTER_ROUNDS if staff else flags.ROUNDS
-    checking = Checking(Settings.checked(planner=planner, solver=solver), rounds, replays, jobs)
+    overwrite = options.pop("overwrite")
+    settings = shift_settings(options, options.pop("seed"), roster=bool(staff))
+    week_rules = flags.week_rules(rest_hours, days_in_a_row, tolerance)
     plot = plot or out.with_name(f"{day_files.split_name(out)[0]}-cover.png")
     if plot.suffix.lower() not in (".png", ".svg", ".pdf"):
         raise BeltwiseError(f"{plot}: give the name of a file that ends in .png, .svg or .pdf")
@@ -104,14 +61,14 @@ def shifts(
     check_writable(paths, by=day_files.WRITER, overwrite=overwrite)
     if staff:
         with terminal.progress_bar("Checking, covering and rostering, in percent") as progress:
-            roster = make_roster(day, until, staff, (rules, week_rules), allowed, checking, seed, progress)
+            roster = make_roster(day, until, staff, settings, week_rules, progress)
         write_files(roster.files(out), by=day_files.WRITER, overwrite=overwrite)
         _print_roster(roster)
     else:
         from beltwise.rostering.plots import draw_shifts
 
         with terminal.progress_bar("Replaying sampled days") as progress:
-            plan = day_files.plan_day(day, rules, allowed, checking, seed, progress)
+            plan = day_files.plan_day(day, settings, progress)
         files = day_files.shift_tables(out, plan.chosen.shifts, airport) | {
             plot: draw_shifts(plan, plot.suffix)
         }

@@ -11,6 +11,7 @@ from typing import Protocol
 
 from airport.errors import BeltwiseError
 from airport.files import check_writable, write_file
+from airport.progress import Progress
 from beltwise.replays.quiet import quietly
 from beltwise.replays.studies.case import (
     Case,
@@ -83,9 +84,7 @@ class LocalPool(InlinePool):
 class Runner:
     """Gives each case's summary. It uses a kept one while settings, tables, solver and code are the same."""
 
-    def __init__(
-        self, out: Path, jobs: int | None, progress: Callable[[int, int], None], scheduler: str | None = None
-    ) -> None:
+    def __init__(self, out: Path, jobs: int | None, progress: Progress, scheduler: str | None = None) -> None:
         self._folder, self._progress = out / "runs", progress
         check_writable([self._folder / "any.json"], overwrite=True)
         self._done = self._asked = 0

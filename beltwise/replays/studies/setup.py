@@ -1,7 +1,7 @@
 """What every study begins with: its days, and a runner for their replays."""
 
 import logging
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from datetime import date
 from os import PathLike
@@ -12,6 +12,7 @@ from typing import TypedDict
 from airport.archive.reader import archive_of, date_of, day_folders, read_airport
 from airport.errors import BeltwiseError, InputError
 from airport.layout import Airport
+from airport.progress import Progress, silent
 from airport.tables.reader import find_table
 from beltwise.replays.studies.runner import Runner
 
@@ -26,7 +27,7 @@ class Running(TypedDict, total=False):
     out: Folder | None
     jobs: int | None
     scheduler: str | None
-    progress: Callable[[int, int], None] | None
+    progress: Progress | None
 
 
 def chosen_days(
@@ -82,6 +83,4 @@ def open_runner(options: Running) -> Iterator[Runner]:
             raise BeltwiseError("give jobs or a scheduler, not both: a cluster has its own workers")
     with ExitStack() as stack:
         folder = Path(stack.enter_context(TemporaryDirectory()) if out is None else out)
-        yield stack.enter_context(
-            Runner(folder, jobs, options.get("progress") or (lambda *_: None), scheduler)
-        )
+        yield stack.enter_context(Runner(folder, jobs, options.get("progress") or silent, scheduler))

@@ -6,10 +6,10 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 from beltwise.cli import terminal
-from beltwise.cli.options import common
-from beltwise.cli.options import shifts as options
+from beltwise.cli.options.shifts import takes_shift_flags
 
 
+@takes_shift_flags
 def demand(
     archive: Annotated[Path, Argument(help="An archive of a season or a year.", show_default=False)],
     out: Annotated[Path, Option(metavar="FILE", help="Gets the instance, in TOML.")],
@@ -30,37 +30,12 @@ def demand(
     sickness: Annotated[str, Option(metavar="P%", help="The share of the remaining time.")] = "5%",
     days_a_month: Annotated[int, Option(min=1, max=31, help="The days that stand for each month.")] = 3,
     checked_days: Annotated[int, Option(min=1, max=100, help="Those of all that are checked by replay.")] = 1,
-    max_left: options.MaxLeft = "0.1%",
-    min_hours: options.Shortest = 4,
-    max_hours: options.Longest = 9,
-    start_every: options.Grid = 30,
-    break_after: options.BreakAfter = 6,
-    break_minutes: options.BreakMinutes = 30,
-    pattern: options.Patterns = None,
-    max_short: options.MaxShort = None,
-    short_hours: options.ShortHours = 6,
-    least_crew: options.LeastCrew = 0,
-    rounds: options.Rounds = options.ROUNDS,
-    replays: options.Replays = options.REPLAYS,
-    jobs: options.Jobs = None,
-    planner: common.PlannerName = "expected",
-    solver: common.SolverName = "auto",
-    seed: options.Seed = 0,
-    overwrite: common.Overwrite = False,
+    **options: Any,
 ) -> None:
     """Turn a season's flights into people on the payroll by month, as an instance."""
     from beltwise import workforce
     from beltwise.rostering.demand import paths_of
 
-    shifts: Any = {
-        "max_left": max_left,
-        "min_hours": min_hours,
-        "max_hours": max_hours,
-        "start_every": start_every,
-    }
-    shifts |= {"break_after": break_after, "break_minutes": break_minutes, "patterns": pattern}
-    shifts |= {"max_short": max_short, "short_hours": short_hours, "least_crew": least_crew}
-    shifts |= {"rounds": rounds, "replays": replays, "jobs": jobs, "planner": planner, "solver": solver}
     with terminal.progress_bar("Planning representative days") as progress:
         planned = workforce.demand(
             archive,
@@ -73,10 +48,8 @@ def demand(
             sickness=sickness,
             days_a_month=days_a_month,
             checked_days=checked_days,
-            seed=seed,
-            overwrite=overwrite,
             progress=progress,
-            **shifts,
+            **options,
         )
     _print_months(planned.rows)
     files = list(paths_of(out, list(planned.instances)).values())

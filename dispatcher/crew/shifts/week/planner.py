@@ -1,6 +1,6 @@
 """Rosters all companies over a range of days."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from itertools import count
@@ -9,6 +9,7 @@ from airport.clock import HOUR, local
 from airport.crew import HandlerShift
 from airport.errors import BeltwiseError
 from airport.layout import Airport
+from airport.progress import Progress
 from dispatcher.crew.shifts.patterns import Pattern, ShiftRules, patterns_of
 from dispatcher.crew.shifts.week.audit import broken_rules
 from dispatcher.crew.shifts.week.lines import LineModel
@@ -59,7 +60,7 @@ def plan_week(
     people: Sequence[Employee],
     shift_rules: ShiftRules,
     rules: WeekRules,
-    progress: Callable[[int, int], None],
+    progress: Progress,
 ) -> WeekPlan:
     """Returns a roster that covers the planned shifts of these consecutive days as well as it can."""
     dates, zone, done = list(daily), airport.zone, count(1)
