@@ -7,7 +7,7 @@ from contextlib import contextmanager
 
 @contextmanager
 def collector_paused() -> Iterator[None]:
-    """Turns garbage collection off, which only costs time while rows without cycles are read."""
+    """Turns garbage collection off, which only costs time while rows are read or a day is replayed."""
     was_on = gc.isenabled()
     gc.disable()
     try:

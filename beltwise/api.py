@@ -13,7 +13,7 @@ from airport.clock import iso, local, parse_time
 from airport.crew import Post
 from airport.day import Day
 from airport.errors import BeltwiseError
-from airport.garbage import rare_collections
+from airport.garbage import collector_paused
 from airport.layout import Airport
 from airport.terms import split_job
 from beltwise.replays.lockstep import periods_of
@@ -184,7 +184,7 @@ def snapshot(
         raise BeltwiseError(str(error)) from None
     if start not in periods:
         raise BeltwiseError(f"no flight of {day} can be loading at {iso(start, airport.zone)}")
-    with rare_collections():
+    with collector_paused():
         inner = next(taken for taken, _ in run.steps() if taken.start == start)
     return Snapshot(time=local(start, airport.zone), _inner=inner)
 

@@ -18,9 +18,9 @@ from dispatcher.state.job import JobState, ScanReading
 from dispatcher.stays import Stay
 
 GROWTH = 3  # the factor on a job's loadings from one reading to the next
-FIRST_READING, ONCE_KNOWN, KNOWN_AFTER = 8, 30, 30  # loadings; the second, once so many jobs have loaded
+FIRST_READING, ONCE_KNOWN, KNOWN_AFTER = 8, 60, 30  # loadings; the second, once so many jobs have loaded
 # While few jobs have news, compared with all that were read, they are gathered for up to so many periods.
-FEW, GATHERED_FOR = 0.15, 4
+FEW, GATHERED_FOR = 0.15, 6
 
 
 def learn(state: HallState, past: Posterior) -> Estimates:

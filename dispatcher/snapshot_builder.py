@@ -50,9 +50,14 @@ def take_snapshot(state: HallState, forecast: Forecast, start: Time) -> Snapshot
         edges = np.array([*until_start, *(time + period for time in grid)], np.int64)
         coming = forecast.arrivals(state, [(job, inventory.ledgers.of(job)) for job in everyone], edges)
         bags = project(state, inventory, everyone, coming, edges, len(until_start) - 1)
+        arrivals = bags.arrivals.certain + bags.arrivals.uncertain
+        arrivals[np.array(grid) >= np.array([[close] for close, _ in in_view])] = 0
+        totals = bags.stored + bags.on_belt + arrivals.sum(axis=1)
+        means = totals.mean(axis=1, dtype=np.float64).tolist()
         for index, (close, job) in enumerate(in_view):
             if close > start:
-                jobs.append(_job(state, job, standings, start, bags, index, slips[index]))
+                own = _job(state, job, standings, start, bags, index, slips[index])
+                jobs.append(own.with_totals(arrivals[index, : own.close], totals[index], means[index]))
             else:
                 left[job.key] = float((bags.stored[index] + bags.on_belt[index]).mean())
                 closing += _closing(

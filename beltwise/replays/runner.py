@@ -8,7 +8,7 @@ from pathlib import Path
 from airport.archive.reader import archive_of, read_day
 from airport.day import Day
 from airport.errors import BeltwiseError
-from airport.garbage import rare_collections
+from airport.garbage import collector_paused
 from airport.terms import split_job
 from beltwise.replays.changes import changed_day, changed_history
 from beltwise.replays.lockstep import Lockstep, periods_of
@@ -106,7 +106,7 @@ class Run:
         """
         if bound and self.settings.seed is not None:
             raise BeltwiseError("the bound holds for fixed loading times only: leave out the seed")
-        with rare_collections():
+        with collector_paused():
             for period, _ in enumerate(self.steps(progress)):
                 if (
                     most_left is not None

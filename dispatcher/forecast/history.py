@@ -2,9 +2,10 @@
 
 from itertools import groupby
 from operator import attrgetter, itemgetter
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from airport.day import Day
 from dispatcher.arrays import Flags, Ints
@@ -14,15 +15,17 @@ from dispatcher.learning.evidence import Evidence
 
 HISTORY_DAYS = 16
 
+Narrow = NDArray[Any]  # whole numbers in as few bits as they need, since a history has many
+
 
 class PastFlight(NamedTuple):
     """Holds a past departure's bags, in seconds after its schedule."""
 
     seats: int | None
-    arrival: Ints
-    known: Ints  # when it was announced, or else when it arrived
+    arrival: Narrow
+    known: Narrow  # when it was announced, or else when it arrived
     checked_in: Flags
-    segregation: Ints  # its place in `codes`
+    segregation: Narrow  # its place in `codes`
     codes: tuple[str, ...]
 
 
@@ -50,13 +53,15 @@ def remember(day: Day) -> PastDay:
         owner.argsort(kind="stable"),
     )
     arrival, known = (
-        (arrival - scheduled[owner])[order],
-        (np.minimum(arrival, known) - scheduled[owner])[order],
+        (arrival - scheduled[owner]).astype(np.int32)[order],
+        (np.minimum(arrival, known) - scheduled[owner]).astype(np.int32)[order],
     )
     checked_in = ~np.fromiter(map(bool, inbounds), np.bool_, len(inbounds))[order]
     codes = list(map(attrgetter("segregation"), day.bags))
     places = {code: place for place, code in enumerate(dict.fromkeys(["", *codes]))}
-    segregation = np.fromiter(map(places.__getitem__, codes), np.int64, len(codes))[order]
+    segregation = np.fromiter(map(places.__getitem__, codes), np.min_scalar_type(len(places)), len(codes))[
+        order
+    ]
     ends = [0, *np.bincount(owner, minlength=len(day.flights)).cumsum().tolist()]
 
     cancelled = day.cancelled

@@ -109,7 +109,7 @@ class Forecast:
         shape = _gamma_shape(totals)
         uncertain = to_come * (level * (shape + shown) / (shape + level * shown_then))[:, None]
         certain = self._timing.arrivals([ledger.coming for _, ledger in jobs], edges)
-        return Arrivals(certain.astype(np.float32), uncertain.astype(np.float32))
+        return Arrivals(certain, uncertain.astype(np.float32))
 
     def _unknown(self, pasts: Sequence[_PastBags], now: Time, period: int, periods: int) -> Floats:
         """Returns the past bags that were not known by now, as [job, period from this one on, path]."""

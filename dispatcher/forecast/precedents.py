@@ -55,8 +55,8 @@ class Library:
         sizes = [len(past.arrival) for past, _ in chosen]
         bags = Precedents(
             np.repeat(np.arange(self._paths), sizes),
-            np.concatenate([past.arrival for past, _ in chosen]),
-            np.concatenate([past.known for past, _ in chosen]),
+            np.concatenate([past.arrival for past, _ in chosen], dtype=np.int64),
+            np.concatenate([past.known for past, _ in chosen], dtype=np.int64),
             np.concatenate([past.checked_in for past, _ in chosen]),
             np.repeat([weight for _, weight in chosen], sizes),
         )

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from airport.clock import MINUTE
-from dispatcher.arrays import Floats, Ints
+from dispatcher.arrays import Bags, Ints
 from dispatcher.forecast.history import PastDay
 from dispatcher.state.ledger import Batch
 
@@ -37,7 +37,7 @@ class Timing:
         self._errors = np.array([np.zeros(paths), *by_band])
         self._shuffles = np.random.default_rng(0).permuted(np.tile(np.arange(paths), (SHUFFLES, 1)), axis=1)
 
-    def arrivals(self, batches: Sequence[Sequence[Batch]], edges: Ints) -> Floats:
+    def arrivals(self, batches: Sequence[Sequence[Batch]], edges: Ints) -> Bags:
         """Returns each flight's announced bags as [flight, interval, path]. The first edge is now."""
         timings: dict[tuple[int, int, str, int], int] = {}  # many flights wait for the same inbound
         entries = [
@@ -47,15 +47,18 @@ class Timing:
         ]
         shape = (len(batches), len(edges) - 1, self._errors.shape[1])
         if not entries:
-            return np.zeros(shape)
+            return np.zeros(shape, np.float32)
         first, last, inbounds, foresight = zip(*timings, strict=True)
         # An inbound has one error per path, for all its flights and from one replan to the next.
         shuffles = self._shuffles[[zlib.crc32(inbound.encode()) % SHUFFLES for inbound in inbounds]]
         error = self._errors[np.searchsorted((1, *FORESIGHT_BANDS), foresight, "right")[:, None], shuffles]
-        start = np.maximum(np.array(first)[:, None] + error, edges[0])[:, None]
-        end = np.maximum((np.array(last)[:, None] + error)[:, None], start + MINUTE)
-        shares = np.diff(((edges[:, None] - start) / (end - start)).clip(0, 1), axis=1)
+        begins, ends = (
+            (np.array(times)[:, None] - edges[0] + error).astype(np.float32) for times in (first, last)
+        )
+        start = np.maximum(begins, 0)[:, None]
+        end, ahead = np.maximum(ends[:, None], start + MINUTE), (edges - edges[0]).astype(np.float32)
+        shares = np.diff(((ahead[:, None] - start) / (end - start)).clip(0, 1), axis=1)
         bags, flights, kinds = zip(*entries, strict=True)
-        carried = csr_array((bags, (flights, kinds)), shape=(len(batches), len(timings)))
-        arrivals: Floats = (carried @ shares.reshape(len(timings), -1)).reshape(shape)
+        carried = csr_array((bags, (flights, kinds)), shape=(len(batches), len(timings)), dtype=np.float32)
+        arrivals: Bags = (carried @ shares.reshape(len(timings), -1)).reshape(shape)
         return arrivals

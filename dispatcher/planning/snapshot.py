@@ -105,6 +105,11 @@ class Job:
         vars(job).update(carousels=(carousel,), pinned_opening=None)
         return job
 
+    def with_totals(self, arrivals: Bags, bags: Bags, expected_bags: float) -> "Job":
+        """Returns the job, which now knows these three. They are quicker to work out for all at once."""
+        vars(self).update(arrivals=arrivals, bags=bags, expected_bags=expected_bags)
+        return self
+
     @cached_property
     def arrivals(self) -> Bags:
         """Returns all the bags that come, as [period, path]."""

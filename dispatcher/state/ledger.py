@@ -139,8 +139,10 @@ def _batches(counts: dict[str, int], job: JobState, state: HallState) -> Iterato
 
 def _timing(timings: dict[str, InboundTimed], departure: Time, day: date) -> InboundTimed | None:
     """Returns the latest timing of the inbound that connects, as its number may come every day."""
-    for timing in reversed(timings.values()):
+    for newer, timing in enumerate(reversed(timings.values())):
         if -LATEST_INBOUND < departure - timing.first_bag <= EARLIEST_INBOUND:
+            if not newer:
+                return timing
             day = timing.date
             break
     for timing in reversed(timings.values()):

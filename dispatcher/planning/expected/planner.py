@@ -16,7 +16,8 @@ from dispatcher.planning.promises import promises_of
 from dispatcher.planning.snapshot import Snapshot
 from dispatcher.planning.solvers.choice import Solver
 
-GAP, GAP_IN_BAGS = 0.01, 0.75  # the relaxation counts as solved this close to its bound
+# The relaxation counts as solved this close to its bound: as a share, in bags, or in bags a job.
+GAP, GAP_IN_BAGS, GAP_PER_JOB = 0.02, 0.75, 0.035
 RELAXING, DIVING, REFITTING = 0.5, 0.5, 0.5  # each step's share of the budget that is left
 
 
@@ -37,8 +38,9 @@ class Expected:
             compile_kernel()
         problem = Problem(snapshot, self._objective)
         with closing(problem.master(self._solver, old_choices(previous, problem))) as master:
+            close_enough = partial(_close_enough, len(problem.flights))
             relaxation, bound, converged = problem.relax(
-                master, budget.part(RELAXING), _close_enough, (NARROW, QUICK)
+                master, budget.part(RELAXING), close_enough, (NARROW, QUICK)
             )
             diving = budget.part(DIVING)
             pricer = partial(problem.price, widest=NARROW, budget=diving)
@@ -61,6 +63,6 @@ class Expected:
         )
 
 
-def _close_enough(objective: float, bound: float) -> bool:
+def _close_enough(jobs: int, objective: float, bound: float) -> bool:
     """Says whether more pricing could gain too little."""
-    return objective - bound <= max(GAP_IN_BAGS, GAP * objective)
+    return objective - bound <= max(GAP_IN_BAGS, GAP_PER_JOB * jobs, GAP * objective)

@@ -8,7 +8,6 @@ import numpy as np
 
 from airport.errors import BeltwiseError
 from dispatcher.arrays import Floats, Ints
-from dispatcher.planning.solvers.highs import HighsProgram
 from dispatcher.planning.solvers.program import (
     Program,
     Solution,
@@ -42,24 +41,31 @@ class Solver:
     def program(self, equations: int, limits: Floats) -> Program:
         """Returns an empty program with these rows."""
         if self._choice == "highs":
-            return HighsProgram(equations, limits)
+            return _in_highs(equations, limits)
         if self._choice == "gurobi":
             return self._seat.program(equations, limits)
         try:
             was_lost, first = self._seat.lost, self._seat.program(equations, limits)
         except SolverError as refusal:
             self._say_once(refusal)
-            return HighsProgram(equations, limits)
+            return _in_highs(equations, limits)
         if was_lost:
             log.warning("Gurobi answers again")
             self._said.clear()
-        return _Handover(first, lambda: HighsProgram(equations, limits), self._say_once)
+        return _Handover(first, lambda: _in_highs(equations, limits), self._say_once)
 
     def _say_once(self, refusal: SolverError) -> None:
         """Logs why HiGHS takes over, once for each cause."""
         if str(refusal) not in self._said:
             log.warning("%s, so HiGHS takes over", refusal)
         self._said.add(str(refusal))
+
+
+def _in_highs(equations: int, limits: Floats) -> Program:
+    """Returns an empty program in HiGHS, which is loaded only if it is needed."""
+    from dispatcher.planning.solvers.highs import HighsProgram
+
+    return HighsProgram(equations, limits)
 
 
 class _Handover:
