@@ -11,7 +11,7 @@ import numpy as np
 
 from airport.crew import BREAK
 from dispatcher.arrays import Flags, Floats, Ints
-from dispatcher.crew.handlers import NO_END, HandlerSnapshot, Tasks, duty_of, pins_of
+from dispatcher.crew.handlers import NO_END, BreakDue, HandlerSnapshot, Tasks, duty_of, pins_of
 
 Risk = Literal["overdue", "last_moment", "unplanned"]
 
@@ -37,29 +37,48 @@ def place_breaks(handlers: Sequence[HandlerSnapshot], demand: Demand, kept: Sequ
     """
     periods, starts = len(demand.wanted), np.full(len(handlers), NO_END)
     free, pinned = available(handlers, starts, periods), pins_of(handlers, periods) >= 0
-    for index, (handler, start) in enumerate(zip(handlers, kept, strict=False)):
-        due = handler.due
-        if due and due.earliest <= start <= due.latest and free[index, start : start + 1].all():
-            starts[index] = NO_END if pinned[index, start : start + due.length].any() else start
-    hands = available(handlers, starts, periods).sum(axis=0)
-    owed = [(h.due, index) for index, h in enumerate(handlers) if h.due and starts[index] == NO_END]
-    owed.sort(key=lambda entry: entry[0].latest)
-    for _ in range(PASSES):
-        before = starts.copy()
-        for due, index in owed:
-            hands += free[index] & _during(starts[index], due.length, periods)
-            cost = _cost_of_one_off(hands, demand) * free[index] + AGAINST_A_PIN * pinned[index]
-            options = np.arange(due.earliest, due.latest + 1)
-            options = options[
-                np.append(free[index], True)[options.clip(max=periods)] | (options == due.latest)
-            ]
-            # Beyond the plan, a period is taken to cost what the last one in it does.
-            beyond = np.full(due.latest + due.length, cost[-1] % AGAINST_A_PIN if periods > 1 else 0.0)
-            summed = np.concatenate([[0.0], cost, beyond]).cumsum()
-            total = summed[options + due.length] - summed[options] + PUTTING_OFF * due.length * options
-            starts[index] = options[total.argmin()]
-            hands -= free[index] & _during(starts[index], due.length, periods)
-        if (starts == before).all():
+    hands, owed = free.sum(axis=0), []
+    for index, handler in enumerate(handlers):
+        if due := handler.due:
+            start = kept[index] if index < len(kept) else NO_END
+            is_allowed = due.earliest <= start <= due.latest and (start >= periods or free[index, start])
+            if is_allowed and not (handler.pins and pinned[index, start : start + due.length].any()):
+                starts[index] = start
+                hands[start : start + due.length] -= free[index, start : start + due.length]
+            elif due.earliest >= periods:
+                starts[index] = due.earliest
+            else:
+                owed.append((due, index))
+    if owed:
+        owed.sort(key=lambda entry: entry[0].latest)
+        rows = [index for _, index in owed]
+        starts[rows] = _cheapest_starts([due for due, _ in owed], free[rows], pinned[rows], hands, demand)
+    return starts
+
+
+def _cheapest_starts(
+    dues: Sequence[BreakDue], free: Flags, pinned: Flags, hands: Ints, demand: Demand
+) -> list[int]:
+    """Moves each break in turn to its cheapest start. `hands` are those who are free without these breaks."""
+    periods = len(hands)
+    grid, options, starts = np.arange(periods), np.arange(periods + 1), [NO_END] * len(dues)
+    length, earliest, latest = np.array([due[:3] for due in dues]).T[:, :, None]
+    ends = np.minimum(options + length, periods)
+    beyond = (options + length - ends) * (periods > 1)  # such a period costs what the plan's last one does
+    may_start = np.hstack([free, np.ones_like(free[:, :1])]) | (options == latest)
+    may_start &= (earliest <= options) & (options <= latest)
+    fixed = np.where(may_start, PUTTING_OFF * length * options, np.inf)
+    costs, against = _cost_of_one_off(np.arange(hands.max() + 1)[:, None], demand), AGAINST_A_PIN * pinned
+    summed, unmoved = np.zeros(periods + 1), 0
+    for row in list(range(len(dues))) * PASSES:
+        old, own, span = starts[row], free[row], dues[row].length
+        hands[old : old + span] += own[old : old + span]
+        cost = costs[hands, grid] * own + against[row]
+        cost.cumsum(out=summed[1:])
+        total = summed[ends[row]] - summed + beyond[row] * (cost[-1] % AGAINST_A_PIN) + fixed[row]
+        starts[row] = new = int(total.argmin())
+        hands[new : new + span] -= own[new : new + span]
+        if (unmoved := unmoved + 1 if new == old else 1) == len(dues):
             break
     return starts
 
@@ -86,17 +105,23 @@ def free_hands_first(handlers: Sequence[HandlerSnapshot], starts: Ints, is_busy:
 
 def on_break(handlers: Sequence[HandlerSnapshot], starts: Ints, periods: int) -> Flags:
     """Returns who rests, as [handler, period], with the breaks that are under way."""
-    resting = np.zeros((len(handlers), periods), np.bool_)
-    for row, handler, start in zip(resting, handlers, starts.tolist(), strict=True):
-        row[: handler.resting] = True
-        if handler.due:
-            row[start : start + handler.due.length] = True
-    return resting & duty_of(handlers, periods)
+    return duty_of(handlers, periods) & _resting(handlers, starts, periods)
 
 
 def available(handlers: Sequence[HandlerSnapshot], starts: Ints, periods: int) -> Flags:
     """Returns who is on duty and not on a break, as [handler, period]."""
-    return duty_of(handlers, periods) & ~on_break(handlers, starts, periods)
+    return duty_of(handlers, periods) & ~_resting(handlers, starts, periods)
+
+
+def _resting(handlers: Sequence[HandlerSnapshot], starts: Ints, periods: int) -> Flags:
+    """Returns the periods of each handler's break, whether they are on duty then or not."""
+    resting = np.zeros((len(handlers), periods), np.bool_)
+    for index, (handler, start) in enumerate(zip(handlers, starts.tolist(), strict=True)):
+        if handler.resting:
+            resting[index, : handler.resting] = True
+        if handler.due and start < periods:
+            resting[index, start : start + handler.due.length] = True
+    return resting
 
 
 def breaks_at_risk(handlers: Sequence[HandlerSnapshot], tasks: Tasks) -> list[tuple[str, Risk]]:
@@ -113,13 +138,6 @@ def breaks_at_risk(handlers: Sequence[HandlerSnapshot], tasks: Tasks) -> list[tu
         elif 0 < due.latest <= due.length and due.earliest < due.latest == places.index(BREAK, due.earliest):
             risks.append((handler.label, "last_moment"))
     return risks
-
-
-def _during(start: int, length: int, periods: int) -> Flags:
-    """Says of each period whether it lies in a break with this start and length."""
-    during = np.zeros(periods, np.bool_)
-    during[start : start + length] = True
-    return during
 
 
 def _cost_of_one_off(hands: Ints, demand: Demand) -> Floats:

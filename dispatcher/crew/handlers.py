@@ -123,6 +123,12 @@ def skills_of(handlers: Sequence[HandlerSnapshot]) -> list[Skill]:
     return sorted({handler.skill for handler in handlers}) or [Skill()]
 
 
+def skill_indices(handlers: Sequence[HandlerSnapshot]) -> Ints:
+    """Returns each handler's place among `skills_of`."""
+    index_of = {skill: index for index, skill in enumerate(skills_of(handlers))}
+    return np.array([index_of[handler.skill] for handler in handlers], np.int64)
+
+
 def by_skill(handlers: Sequence[HandlerSnapshot], present: Flags) -> dict[Skill, Ints]:
     """Counts the handlers of each skill in each period, given who is present as [handler, period]."""
     counts: dict[Skill, Ints] = {}
@@ -134,9 +140,9 @@ def by_skill(handlers: Sequence[HandlerSnapshot], present: Flags) -> dict[Skill,
 def pins_of(handlers: Sequence[HandlerSnapshot], periods: int) -> Ints:
     """Returns the carousel to which each handler is pinned, or -1, as [handler, period]."""
     pinned = np.full((len(handlers), periods), -1)
-    for row, handler in zip(pinned, handlers, strict=True):
+    for index, handler in enumerate(handlers):
         for carousel, since, until in handler.pins:
-            row[since:until] = carousel
+            pinned[index, since:until] = carousel
     return pinned
 
 

@@ -22,7 +22,7 @@ from dispatcher.crew.handlers import (
     least_stay,
     pins_of,
     places_of,
-    skills_of,
+    skill_indices,
 )
 from dispatcher.kernels import inner_kernel, kernel
 
@@ -57,19 +57,14 @@ def assign_teams(
 
     With `before`, the places of an older plan, everybody keeps those where they still can.
     """
-    places, periods, stay, skills = (
-        places_of(airport),
-        sizes.shape[2],
-        least_stay(airport),
-        skills_of(handlers),
-    )
+    places, periods, stay = places_of(airport), sizes.shape[2], least_stay(airport)
     on_duty = duty_of(handlers, periods + stay)
     posts = np.where(on_duty[:, :periods], WAITING, places.room)
     posts[on_break(handlers, breaks, periods)] = places.on_break
     people = _People(
         np.array([places.index_of(handler.post) for handler in handlers], np.int64),
         np.array([handler.held for handler in handlers], np.int64),
-        np.array([skills.index(handler.skill) for handler in handlers], np.int64),
+        skill_indices(handlers),
         STRAIN * np.array([handler.strain for handler in handlers], np.float64),
         _may_begin_a_stay(handlers, on_duty, breaks, stay),
         pins_of(handlers, periods),
@@ -78,28 +73,26 @@ def assign_teams(
         stay,
     )
     stations = np.array([carousel.stations for carousel in airport.carousels])
-    wanted = np.zeros((periods, len(skills), len(places.names)), np.int64)
+    wanted = np.zeros((periods, len(sizes), len(places.names)), np.int64)
     wanted[:, :, : places.room] = sizes.transpose(2, 0, 1)
-    _assign(people, stations, wanted, posts, np.empty((len(skills) + 1, len(places.names)), np.int64))
+    _assign(people, stations, wanted, posts, np.empty((len(sizes) + 1, len(places.names)), np.int64))
     return posts
 
 
 def tasks_of(handlers: Sequence[HandlerSnapshot], posts: Ints, airport: Airport) -> Tasks:
     """Returns the tasks that the places, as [handler, period], stand for."""
-    named = [Post(name) for name in places_of(airport).names]
-    return by_label(handlers, [[named[place] for place in row] for row in posts.tolist()])
+    named = np.fromiter(map(Post, places_of(airport).names), object)
+    return by_label(handlers, named[posts].tolist())
 
 
 def _may_begin_a_stay(handlers: Sequence[HandlerSnapshot], on_duty: Flags, breaks: Ints, stay: int) -> Flags:
-    """A stay must end before the break and before an absence. Only the shift's end may cut it short."""
-    grid, rest = np.arange(on_duty.shape[1] - stay), breaks[:, None]
-    end, known = (
-        np.array([(one.end, len(one.on_duty)) for one in handlers], np.int64).reshape(-1, 2).T[:, :, None]
-    )
-    away = np.pad((~on_duty).cumsum(axis=1), ((0, 0), (1, 0)))
-    until = np.minimum(grid + stay, end)
-    is_present = np.take_along_axis(away, np.minimum(until, known).clip(min=0), axis=1) <= away[:, grid]
-    may: Flags = np.ascontiguousarray(is_present & ((until <= rest) | (grid > rest)))
+    """Says who may begin a stay when. It must end before the break and an absence, but not the shift."""
+    grid, rest = np.arange(on_duty.shape[1]), breaks[:, None]
+    ends = np.array([(one.end, len(one.on_duty)) for one in handlers], np.int64).reshape(-1, 2)
+    away = (~on_duty & (grid < ends.min(axis=1, keepdims=True))).cumsum(axis=1)
+    is_present = on_duty[:, :-stay] & (away[:, stay - 1 : -1] == away[:, :-stay])
+    is_clear = (np.minimum(grid[stay:], ends[:, :1]) <= rest) | (grid[:-stay] > rest)
+    may: Flags = np.ascontiguousarray(is_present & is_clear)
     return may
 
 

@@ -3,9 +3,10 @@
 A fault names no handler, since it ends up in logs and labels are personal data.
 """
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
-from itertools import groupby
+from itertools import accumulate, compress, groupby
+from operator import itemgetter
 
 from airport.crew import BREAK, ROOM, Post
 from airport.layout import Airport
@@ -16,46 +17,39 @@ def broken_task_rules(
     tasks: Tasks, handlers: Sequence[HandlerSnapshot], airport: Airport, crews: Sequence[FlightCrew] | None
 ) -> list[str]:
     """Returns the rules that the tasks break. They must match the jobs' `crews`; with None, teams load."""
-    lengths = {len(posts) for posts in tasks.values()}
-    if tasks.keys() != {handler.label for handler in handlers} or len(lengths) > 1 or 0 in lengths:
+    lengths, shifts = {len(posts) for posts in tasks.values()}, Counter(handler.label for handler in handlers)
+    if tasks.keys() != shifts.keys() or len(lengths) > 1 or 0 in lengths:
         return ["the tasks are not for this snapshot's handlers"]
-    periods, shifts = max(lengths, default=1), Counter(handler.label for handler in handlers)
-    on_duty = {
-        (h.label, t) for h in handlers for t, there in enumerate(h.on_duty[:periods].tolist()) if there
-    }
-    faults = [
-        f"period {period}: a handler has a task while off duty"
-        for label, posts in tasks.items()
-        for period, post in enumerate(posts)
-        if post.place != ROOM and (label, period) not in on_duty
-    ]
-    skills = {crew.flight: crew.skill for crew in crews or ()}
+    periods, faults = max(lengths, default=1), []
+    off_duty = {label: set(range(periods)) for label in shifts}
+    skills, carousels = {crew.flight: crew.skill for crew in crews or ()}, {c.id for c in airport.carousels}
+    stay = airport.crew.stay_minutes / airport.loading.period_minutes if airport.crew and crews is None else 0
     for handler in handlers:
-        places = [post.place for post in tasks[handler.label]]
+        posts, on_duty = tasks[handler.label], handler.on_duty.tolist()
+        off_duty[handler.label].difference_update(compress(range(periods), on_duty))
+        places = list(map(itemgetter(0), posts))
         if shifts[handler.label] > 1:
-            places = [place if there else ROOM for place, there in zip(places, handler.on_duty, strict=False)]
-        faults += _of_handler(places, handler, airport, is_in_team=crews is None)
+            places = [place if there else ROOM for place, there in zip(places, on_duty, strict=False)]
+        is_bound = handler.post.place == BREAK or (crews is None and handler.post.place in carousels)
+        if is_bound and set(places[: handler.held]) - {handler.post.place}:
+            faults.append("a stay or a break that is under way is cut short")
+        faults += _of_handler(places, handler, carousels, stay)
         faults += [
             f"{post.flight.flight}: a handler is of another company, or of too low a level"
-            for post in {
-                post for post, there in zip(tasks[handler.label], handler.on_duty, strict=False) if there
-            }
+            for post in (set(compress(posts, on_duty)) if skills else ())
             if post.flight and (needed := skills.get(post.flight))
             if needed.company != handler.skill.company or needed.level > handler.skill.level
         ]
+    absent = [at for label, own in off_duty.items() for at in own if tasks[label][at].place != ROOM]
+    faults[:0] = [f"period {period}: a handler has a task while off duty" for period in absent]
     return faults or list(_of_hall(tasks, periods, airport, crews))
 
 
 def _of_handler(
-    places: Sequence[str], handler: HandlerSnapshot, airport: Airport, is_in_team: bool
+    places: Sequence[str], handler: HandlerSnapshot, carousels: set[str], stay: float
 ) -> Iterator[str]:
-    """Yields the faults in one handler's stays and break."""
-    carousels = {carousel.id for carousel in airport.carousels}
-    stay_minutes = airport.crew.stay_minutes if airport.crew and is_in_team else 0
+    """Yields the faults in one handler's break, and in their stays, which must last so many periods."""
     due, since, rested = handler.due, 0, False
-    is_bound = handler.post.place == BREAK or (is_in_team and handler.post.place in carousels)
-    if is_bound and any(place != handler.post.place for place in places[: handler.held]):
-        yield "a stay or a break that is under way is cut short"
     for place, run in groupby(places):
         until = since + len(list(run))
         goes_on = until == len(places) or not handler.on_duty[until]  # or they leave the hall
@@ -67,7 +61,7 @@ def _of_handler(
             if due and not rested and until > due.latest:
                 yield "a handler works on without a full break in its window"
             is_new = since > 0 or place != handler.post.place
-            if is_new and not goes_on and (until - since) * airport.loading.period_minutes < stay_minutes:
+            if is_new and not goes_on and until - since < stay:
                 yield f"period {since}: a stay at {place} is too short"
         since = until
 
@@ -76,17 +70,19 @@ def _of_hall(
     tasks: Tasks, periods: int, airport: Airport, crews: Sequence[FlightCrew] | None
 ) -> Iterator[str]:
     """Yields a fault for each job whose people differ from its order, and each team beyond its stations."""
-    sent = Counter((post, period) for posts in tasks.values() for period, post in enumerate(posts))
-    ordered = {
-        (Post(airport.carousels[crew.carousel].id, crew.flight), period): count
-        for crew in crews or ()
-        for period, count in enumerate(crew.handlers[:periods])
-        if count
-    }
-    for post, period in dict.fromkeys([*ordered, *sent]):
-        if post.flight and sent[post, period] != ordered.get((post, period)):
+    comings = defaultdict[Post, list[int]](lambda: [0] * (periods + 1))  # less the goings, in each period
+    for posts in tasks.values():
+        period = 0
+        for post, run in groupby(posts):
+            comings[post][period] += 1
+            period += len(list(run))
+            comings[post][period] -= 1
+    ordered = {Post(airport.carousels[crew.carousel].id, crew.flight): crew.handlers for crew in crews or ()}
+    stations = {Post(carousel.id): carousel.stations for carousel in airport.carousels if crews is None}
+    for post in dict.fromkeys([*ordered, *comings]):
+        sent, own = list(accumulate(comings[post][:-1])), [*ordered.get(post, ()), *[0] * periods][:periods]
+        if post.flight and sent != own:
+            period = next(period for period in range(periods) if sent[period] != own[period])
             yield f"{post.flight.flight}, period {period}: its handlers' tasks differ from its order"
-    for carousel in airport.carousels if crews is None else ():
-        for period in range(periods):
-            if sent[Post(carousel.id), period] > carousel.stations:
-                yield f"period {period}: too few stations on {carousel.id}"
+        elif post in stations and max(sent) > stations[post]:
+            yield f"period {sent.index(max(sent))}: too few stations on {post.place}"
