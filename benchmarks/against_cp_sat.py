@@ -82,7 +82,7 @@ def by_planner(snapshot: Snapshot) -> tuple[Progress, float]:
 
 def by_cp_sat(snapshot: Snapshot, ortools: Path | None, cap: float) -> Progress:
     """Returns the time and cost of each solution. The hint is the plan from which the annealing starts."""
-    problem, hint, _ = TeamPlanner(Solver(), WEIGHTS).prepare(snapshot, Work(200), None, afresh=True)
+    problem, hint, _ = TeamPlanner(Solver(), WEIGHTS).prepare(snapshot, Work(200), None)
     path = os.pathsep.join(filter(None, [str(ortools or ""), os.environ.get("PYTHONPATH")]))
     with tempfile.TemporaryDirectory() as folder:
         (file := Path(folder) / "problem").write_bytes(pickle.dumps((problem, hint)))

@@ -1,6 +1,5 @@
 """Takes a team hall through a replan: recall the last plan, relax, place, anneal."""
 
-from collections import Counter
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -19,37 +18,26 @@ from dispatcher.planning.repair import repaired
 from dispatcher.planning.snapshot import Snapshot
 from dispatcher.planning.solvers.choice import Solver
 from dispatcher.planning.teams.relaxation import Relaxed, TeamRelaxation
-from dispatcher.planning.teams.rule import TeamRule, open_by_rule, with_posts
-from dispatcher.planning.teams.search.annealing import Cooling, anneal, cost_of
+from dispatcher.planning.teams.rule import Memory, TeamRule, open_by_rule, with_posts
+from dispatcher.planning.teams.search.annealing import Annealing
 from dispatcher.planning.teams.search.state import TeamProblem, TeamSolution
 from dispatcher.planning.teams.staffing import kept_posts
 from dispatcher.planning.teams.tables import flight_tables, hall_tables, handler_tables, with_pins
 
 REPRICING = 15 * MINUTE  # the hall's prices change slowly, so the master is solved only so often
-LEAST_EFFORT = 0.15  # of the moves. A start gets all if it costs a bag for each flight and handler.
 RELAXING = 0.5  # of the budget
-SMALLEST_SIZE = 40  # flights and handlers: from scratch, a smaller hall gets as many moves
-LARGEST_SIZE = 800  # from the last plan, a larger one gets no more, so that a peak's replans stay quick
-# A plan is in trouble if it costs this share of the bags in view, and so many. It is then raced, so often,
-# against one that is made from scratch.
-TROUBLE, LEAST_TROUBLE, RETHINKING = 0.05, 100.0, 15 * MINUTE
+# The annealing's effort is counted in flights and handlers. From the last plan, it is a share of them, and
+# one more for each bag that is at stake, up to so many times them.
+LEAST_EFFORT, MOST_EFFORT = 0.15, 2.0
+SMALLEST_SIZE, LARGEST_SIZE = 50, 600  # a hall counts as no fewer and no more, so that replans stay quick
 
 
 class TeamEffort(NamedTuple):
     """How hard a replan tries, within its budget."""
 
     rounds: int = 8  # of column generation
-    moves: int = 300  # of the annealing, for each flight and handler
-    hot: float = 0.4  # bags: its first temperature
-    cold: float = 0.01
-    from_scratch: int = 5  # times the moves, with no last plan to start from
-    hot_from_scratch: float = 5.0
-
-
-class _Found(NamedTuple):
-    solution: TeamSolution
-    cost: float
-    relaxed: Relaxed
+    moves: int = 90  # of the annealing, for each flight and handler
+    from_scratch: int = 8  # times the moves, with no last plan to start from
 
 
 class TeamPlanner:
@@ -71,60 +59,41 @@ class TeamPlanner:
             previous.flights and 0 <= previous.periods_before(snapshot) < snapshot.task_periods
         ):
             previous = None
-        found = self._search(snapshot, budget, previous, afresh=previous is None)
-        if previous and _needs_rethinking(found, snapshot) and not budget.exhausted:
-            fresh = self._search(snapshot, budget, previous, afresh=True)
-            solves = Counter(found.relaxed.solves) + Counter(fresh.relaxed.solves)
-            relaxed = max(found.relaxed, fresh.relaxed, key=lambda one: one.bound)._replace(solves=solves)
-            found = min(found, fresh, key=lambda one: one.cost)._replace(relaxed=relaxed)
+        problem, start, relaxed = self.prepare(snapshot, budget.part(RELAXING), previous)
+        search = Annealing(problem, start, snapshot.start)
+        size = min(max(search.size, SMALLEST_SIZE), LARGEST_SIZE)
+        share = min(MOST_EFFORT, LEAST_EFFORT + search.stakes().sum() / max(size, search.size))
+        search.cool(
+            round(self._effort.moves * size * (share if previous else self._effort.from_scratch)), budget
+        )
         plan = Plan(
             snapshot.start,
-            _flight_plans(found.solution, snapshot),
+            _flight_plans(search.best, snapshot),
             self.name,
-            cost=found.cost,
-            bound=found.relaxed.bound,
-            staff_prices=found.relaxed.staff_prices,
+            cost=search.cost,
+            bound=relaxed.bound,
+            staff_prices=relaxed.staff_prices,
             cut_short=budget.exhausted,
-            solves=found.relaxed.solves,
-            warm_start=found.relaxed,
+            solves=relaxed.solves,
         )
-        return with_posts(plan, snapshot, found.solution.posts)
-
-    def _search(self, snapshot: Snapshot, budget: Budget, previous: Plan | None, afresh: bool) -> _Found:
-        """Anneals from the previous plan, or `afresh` and for longer."""
-        effort = self._effort
-        problem, start, relaxed = self.prepare(snapshot, budget.part(RELAXING), previous, afresh)
-        size = len(problem.movable) + len(snapshot.handlers)
-        if afresh:
-            moves, hot = effort.from_scratch * max(size, SMALLEST_SIZE), effort.hot_from_scratch
-        else:
-            share = min(1.0, LEAST_EFFORT + cost_of(problem, start) / max(size, 1))
-            moves, hot = round(share * min(size, LARGEST_SIZE)), effort.hot
-        cooling = Cooling(effort.moves * moves, hot, effort.cold)
-        return _Found(*anneal(problem, start, cooling, budget, snapshot.start), relaxed)
+        return with_posts(plan, snapshot, search.best.posts, relaxed)
 
     def prepare(
-        self, snapshot: Snapshot, budget: Budget, previous: Plan | None, afresh: bool
+        self, snapshot: Snapshot, budget: Budget, previous: Plan | None
     ) -> tuple[TeamProblem, TeamSolution, Relaxed]:
-        """Returns the search's problem and a legal start for it, with the relaxation that shaped both.
-
-        The start is the previous plan. `afresh`, that counts only for the carousels that it has promised.
-        """
-        flights, periods, kept = (
-            by_close(snapshot.flights),
-            snapshot.task_periods,
-            None if afresh else previous,
-        )
-        booking = repaired(kept, snapshot) if kept else Booking(snapshot)
+        """Returns the search's problem and a legal start for it, with the relaxation that shaped both."""
+        flights, periods = by_close(snapshot.flights), snapshot.task_periods
+        booking = repaired(previous, snapshot) if previous else Booking(snapshot)
         by_key = {commitment.flight.key: commitment for commitment in booking.commitments}
         made, objective = [by_key[flight.key] for flight in flights], self._objective
         tables = flight_tables(made, snapshot, objective, promises_of(previous, flights, snapshot))
         hall, handlers = hall_tables(snapshot, objective), handler_tables(snapshot, objective)
-        relaxed = self._relax(TeamRelaxation(snapshot, made, tables, hall, handlers), snapshot, budget, kept)
+        relaxation = TeamRelaxation(snapshot, made, tables, hall, handlers)
+        relaxed = self._relax(relaxation, snapshot, budget, previous)
         open_by_rule(
             booking, {f.key: (o, r) for f, (o, r) in zip(flights, relaxed.timings.tolist(), strict=True)}
         )
-        posts = kept_posts(kept, booking.plan(self.name), snapshot)
+        posts = kept_posts(previous, booking.plan(self.name), snapshot)
         assignments = np.array(
             [
                 (tables.carousels[index, 0], flight.close, flight.close)
@@ -134,18 +103,16 @@ class TeamPlanner:
             ]
         ).clip(max=[len(hall.belts), periods, periods])
         has_choice = ~tables.is_open | (tables.last_release > 0)
-        problem = TeamProblem(
-            tables, hall, with_pins(handlers, snapshot, posts), relaxed.timings, np.flatnonzero(has_choice)
-        )
+        problem = TeamProblem(tables, hall, with_pins(handlers, snapshot, posts), relaxed.timings, has_choice)
         return problem, TeamSolution(assignments, posts), relaxed
 
     def _relax(
         self, relaxation: TeamRelaxation, snapshot: Snapshot, budget: Budget, kept: Plan | None
     ) -> Relaxed:
         """Solves the relaxation from the kept plan's prices, or only applies those while they are fresh."""
-        if not (kept and isinstance(kept.warm_start, Relaxed)):
+        if not (kept and isinstance(kept.warm_start, Memory) and (last := kept.warm_start.relaxed)):
             return relaxation.solve(self._solver, budget, 2 * self._effort.rounds)
-        last, elapsed = kept.warm_start, kept.periods_before(snapshot)
+        elapsed = kept.periods_before(snapshot)
         if elapsed and kept.start // REPRICING == snapshot.start // REPRICING:
             return relaxation.at_old_prices(last, elapsed)
         return relaxation.solve(self._solver, budget, self._effort.rounds, last, elapsed)
@@ -162,10 +129,3 @@ def _flight_plans(solution: TeamSolution, snapshot: Snapshot) -> dict[FlightKey,
             profile = Profile.steady(0, opening, flight.close, release)
             plans[flight.key] = FlightPlan(carousel, profile, NO_POSITIONS if is_stuck else "")
     return plans
-
-
-def _needs_rethinking(found: _Found, snapshot: Snapshot) -> bool:
-    """In an overloaded hall, no small move makes room for a large flight that came into view last."""
-    if found.cost < LEAST_TROUBLE or snapshot.start % RETHINKING >= snapshot.airport.loading.period:
-        return False
-    return found.cost > TROUBLE * sum(flight.expected_bags for flight in snapshot.flights)

@@ -11,12 +11,12 @@ value is a bound. The positions' rows are hard: they make small jobs wait where 
 from collections import Counter
 from collections.abc import Hashable, Mapping, Sequence
 from contextlib import closing
-from functools import partial
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
 
-from dispatcher.arrays import Floats, Ints
+from dispatcher.arrays import Flags, Floats, Ints
 from dispatcher.planning.budget import Budget
 from dispatcher.planning.capacities import Capacities
 from dispatcher.planning.colgen.loop import Priced, generate_columns
@@ -193,21 +193,23 @@ class TeamRelaxation:
 
     def _breaks(self, prices: Floats) -> tuple[Ints, Floats, Floats]:
         """Returns each due break's cheapest start, with its cost and the handler time that it takes away."""
-        handlers, owed, periods = self._handlers, self._owed, len(self._grid)
-        starts, lengths, on_duty = (
-            np.arange(periods + 1),
-            handlers.break_length[owed, None],
-            handlers.on_duty[owed],
-        )
-        summed = np.hstack([np.zeros((len(owed), 1)), (on_duty * prices).cumsum(axis=1)])
-        costs = np.take_along_axis(summed, (starts + lengths).clip(max=periods), axis=1) - summed
-        is_allowed = (starts >= handlers.break_earliest[owed, None].clip(max=periods)) & (
-            starts <= handlers.break_latest[owed, None]
-        )
-        costs = np.where(is_allowed, costs + handlers.break_cost[owed], np.inf)
+        on_duty, lengths, ends, own_costs = self._break_options
+        summed = np.zeros(ends.shape)
+        (on_duty * prices).cumsum(axis=1, out=summed[:, 1:])
+        costs = summed.take(ends) - summed + own_costs
         best = costs.argmin(axis=1)
         since = self._grid - best[:, None]
         return best, costs.min(axis=1), 1.0 * (on_duty & (since >= 0) & (since < lengths))
+
+    @cached_property
+    def _break_options(self) -> tuple[Flags, Ints, Ints, Floats]:
+        """Returns each due break's duty and length, and by start its end, as a flat index, and its cost."""
+        handlers, owed, periods = self._handlers, self._owed, len(self._grid)
+        starts, lengths = np.arange(periods + 1), handlers.break_length[owed, None]
+        ends = np.minimum(starts + lengths, periods) + len(starts) * np.arange(len(owed))[:, None]
+        earliest, latest = np.minimum(handlers.break_earliest, periods), handlers.break_latest
+        is_allowed = (earliest[owed, None] <= starts) & (starts <= latest[owed, None])
+        return handlers.on_duty[owed], lengths, ends, np.where(is_allowed, handlers.break_cost[owed], np.inf)
 
 
 def _close_enough(objective: float, bound: float) -> bool:

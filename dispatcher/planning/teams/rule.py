@@ -8,6 +8,7 @@ the hall, each keeps to carousels of its own while they have room, and to as man
 from collections.abc import Mapping
 from dataclasses import replace
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -22,6 +23,7 @@ from dispatcher.planning.booking import Booking
 from dispatcher.planning.budget import Budget
 from dispatcher.planning.plan import FlightPlan, Plan, Profile
 from dispatcher.planning.snapshot import Job, Snapshot
+from dispatcher.planning.teams.relaxation import Relaxed
 
 LEAD, LEAD_PER_STEP, BAGS_PER_STEP = 90 * MINUTE, 5 * MINUTE, 15
 SHARING = 15 * MINUTE
@@ -57,23 +59,26 @@ def open_by_rule(booking: Booking, advice: Mapping[FlightKey, tuple[int, int]] |
     wanted = advice or {
         flight.key: (_opening(flight, snapshot.airport.loading.period), 0) for flight in waiting
     }
+    stations = np.pad(snapshot.stations.cumsum(axis=1), ((0, 0), (1, 0)))  # summed up to each period
+    is_still, ends = snapshot.stations == 0, np.arange(1, snapshot.horizon + 1)
     for flight in sorted(waiting, key=lambda flight: (wanted[flight.key][0], flight.close)):
-        carousels, (soonest, release) = np.array(flight.carousels, np.int64), wanted[flight.key]
-        full = booking.free.positions[carousels, : flight.close] < flight.positions
-        stations = snapshot.stations[carousels, : flight.close]
-        blocked = full | (stations == 0)  # the rule opens a flight only after the last of these
-        first = (blocked * np.arange(1, flight.close + 1)).max(axis=1, initial=max(flight.earliest, soonest))
-        if (opening := int(first.min(initial=flight.close))) < flight.close:
-            load = total[carousels, opening : flight.close].sum(axis=1) + 1 / flight.rate
-            load /= np.maximum(stations[:, opening:].sum(axis=1), 1)
-            own = work[flight.skill.company]
+        (soonest, release), close = wanted[flight.key], flight.close
+        # The rule opens a flight only after the last period in which a carousel is full or stands still.
+        blocked = (booking.free.positions[:, :close] < flight.positions) | is_still[:, :close]
+        first = (blocked * ends[:close]).max(axis=1, initial=max(flight.earliest, soonest)).tolist()
+        if (opening := min((first[at] for at in flight.carousels), default=close)) >= close:
+            continue
+        soonest_at, own = [at for at in flight.carousels if first[at] == opening], work[flight.skill.company]
+        if (carousel := flight.planned_carousel) not in soonest_at:
+            load = total[:, opening:close].sum(axis=1) + 1 / flight.rate
+            load /= np.maximum(stations[:, close] - stations[:, opening], 1)
             if len(work) > 1:
-                load += _foreignness(flight, opening, own, total, snapshot)[carousels]
-            load[carousels == flight.planned_carousel] = 0
-            carousel = int(carousels[np.where(first == opening, load, np.inf).argmin()])
-            booking.offer(flight, [FlightPlan(carousel, Profile.steady(0, opening, flight.close, release))])
-            for table in own, total:
-                table[carousel, opening : flight.close] += _pace(flight, opening)
+                load += _foreignness(flight, opening, own, total, snapshot)
+            carousel = min(soonest_at, key=load.item)
+        booking.offer(flight, [FlightPlan(carousel, Profile.steady(0, opening, close, release))])
+        pace = _pace(flight, opening)
+        for table in (own, total) if len(work) > 1 else (total,):
+            table[carousel, opening:close] += pace
 
 
 def _foreignness(flight: Job, opening: int, own: Floats, total: Floats, snapshot: Snapshot) -> Floats:
@@ -84,10 +89,20 @@ def _foreignness(flight: Job, opening: int, own: Floats, total: Floats, snapshot
     return np.where(is_own, 0.0, 1e3 * (is_used + float(not can_spread)))
 
 
-def with_posts(plan: Plan, snapshot: Snapshot, posts: Ints) -> Plan:
+class Memory(NamedTuple):
+    """Holds what a team hall's plan keeps for the next replan."""
+
+    skills: Mapping[str, Skill]  # by handler, for the case that one is gone by then
+    relaxed: Relaxed | None
+
+
+def with_posts(plan: Plan, snapshot: Snapshot, posts: Ints, relaxed: Relaxed | None = None) -> Plan:
     """Returns the plan with the tasks and the teams that these places, as [handler, period], stand for."""
-    teams = (posts == np.arange(len(snapshot.stations))[:, None, None]).sum(axis=1)
-    return replace(plan, tasks=tasks_of(snapshot.handlers, posts, snapshot.airport), teams=teams)
+    handlers, carousels = snapshot.handlers, len(snapshot.stations)
+    teams = np.zeros((carousels + 2, posts.shape[1]), np.int64)
+    np.add.at(teams, (posts, np.arange(posts.shape[1])), 1)
+    tasks, skills = tasks_of(handlers, posts, snapshot.airport), {one.label: one.skill for one in handlers}
+    return replace(plan, tasks=tasks, teams=teams[:carousels], warm_start=Memory(skills, relaxed))
 
 
 def posts_by_rule(plan: Plan, snapshot: Snapshot) -> Ints:
@@ -125,19 +140,17 @@ def work_of(plans: Mapping[FlightKey, FlightPlan], snapshot: Snapshot) -> Floats
     A flight counts for the lowest of the handlers' skills that may load it, and for none if there is none.
     """
     skills = skills_of(snapshot.handlers)
-    work = np.zeros((len(skills) + 1, *snapshot.stations.shape))
+    work, lowest = np.zeros((len(skills) + 1, *snapshot.stations.shape)), dict[Skill, int]()
+    for needed in {flight.skill for flight in snapshot.flights}:
+        lowest[needed] = next((row for row, skill in enumerate(skills) if skill.covers(needed)), len(skills))
     for flight in snapshot.flights:
         carousel, profile, _ = plans[flight.key]
         if (opening := profile.team_opening) is not None:
-            own = work[_lowest_able(flight, skills), carousel]
+            own = work[lowest[flight.skill], carousel]
             own[opening : flight.close] += _pace(flight, opening)
-            own[0] += sum(flight.on_belt.tolist()) / len(flight.on_belt) / flight.rate
+            if flight.loading:
+                own[0] += sum(flight.on_belt.tolist()) / len(flight.on_belt) / flight.rate
     return work[:-1]
-
-
-def _lowest_able(flight: Job, skills: list[Skill]) -> int:
-    """Returns the place of the first skill that may load the flight, or else the number of skills."""
-    return next((row for row, skill in enumerate(skills) if skill.covers(flight.skill)), len(skills))
 
 
 def _opening(flight: Job, period: int) -> int:

@@ -8,7 +8,7 @@ from dispatcher.crew.handlers import places_of, skills_of
 from dispatcher.crew.team_assignment import assign_teams
 from dispatcher.planning.plan import Plan
 from dispatcher.planning.snapshot import Snapshot
-from dispatcher.planning.teams.rule import posts_by_rule, with_posts
+from dispatcher.planning.teams.rule import Memory, posts_by_rule, with_posts
 
 
 class Teams:
@@ -27,7 +27,7 @@ class Teams:
 def kept_posts(old: Plan | None, new: Plan, snapshot: Snapshot) -> Ints:
     """Returns the old places as [handler, period], made legal, or else the rule's for the new plan's jobs.
 
-    Others fill in for those who are gone.
+    Others of the same skill fill in for those who are gone.
     """
     airport, handlers, periods = snapshot.airport, snapshot.handlers, snapshot.task_periods
     places, elapsed = places_of(airport), old.periods_before(snapshot) if old else 0
@@ -39,12 +39,14 @@ def kept_posts(old: Plan | None, new: Plan, snapshot: Snapshot) -> Ints:
     if not any(len(row) > 1 for row in rows.values()):
         return posts_by_rule(new, snapshot)
     rows = {label: (row + row[-1:] * periods)[:periods] for label, row in rows.items()}
-    skills = skills_of(handlers)
-    skill_of = {handler.label: skills.index(handler.skill) for handler in handlers}
-    # A plan doesn't keep skills, so the place of somebody who is gone counts for the first.
-    skill = np.array([[skill_of.get(label, 0)] for label in rows])
-    sizes = np.zeros((len(skills), len(places.names), periods), np.int64)
+    skills = {skill: row for row, skill in enumerate(skills_of(handlers))}
+    known = dict(old.warm_start.skills) if old and isinstance(old.warm_start, Memory) else {}
+    known |= {handler.label: handler.skill for handler in handlers}
+    # The last row takes the places of those who are gone, and whose skill nobody else has.
+    skill = np.array([[skills.get(known[label], -1) if label in known else -1] for label in rows])
+    sizes = np.zeros((len(skills) + 1, len(places.names), periods), np.int64)
     np.add.at(sizes, (skill, np.array(list(rows.values())), np.arange(periods)), 1)
+    teams = sizes[:-1, :room]
     before = np.array([rows.get(h.label, [room] * periods) for h in handlers], np.int64).reshape(-1, periods)
     starts = [  # a break that was put off beyond the plan stays there for as long as it may
         row.index(places.on_break) if places.on_break in row else max(periods, h.due.latest if h.due else 0)
@@ -52,7 +54,7 @@ def kept_posts(old: Plan | None, new: Plan, snapshot: Snapshot) -> Ints:
     ]
     breaks = place_breaks(
         handlers,
-        Demand(np.full(periods, -1), sizes[:, :room].sum(axis=(0, 1)).astype(np.float64), np.zeros(periods)),
+        Demand(np.full(periods, -1), teams.sum(axis=(0, 1)).astype(np.float64), np.zeros(periods)),
         starts,
     )
-    return assign_teams(handlers, breaks, sizes[:, :room], airport, before)
+    return assign_teams(handlers, breaks, teams, airport, before)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dispatcher.arrays import Bags, Flags, Floats, Ints
-from dispatcher.crew.handlers import NO_END, duty_of, least_stay, pins_of, places_of, skills_of
+from dispatcher.crew.handlers import NO_END, duty_of, least_stay, pins_of, places_of, skill_indices, skills_of
 from dispatcher.fluid import share_after
 from dispatcher.planning.capacities import Capacities
 from dispatcher.planning.commitments import Commitment
@@ -16,11 +16,13 @@ from dispatcher.planning.objective import Objective, staged_share
 from dispatcher.planning.promises import Promises
 from dispatcher.planning.rows import storage_limit
 from dispatcher.planning.snapshot import Job, Snapshot
+from dispatcher.planning.teams.search.blocking import blocking_share
 from dispatcher.planning.teams.search.lanes import LANES
 
 FREE = -1
 BEYOND_THE_PLAN = 0.02  # bags, for one that is not loaded by the plan's end and has time after it
 NEIGHBOURS = 12
+TICKS = 1 << 16  # in a period: whole numbers can be added and taken back without drift
 
 # How the objective's weights spread over time. Half lives are in minutes.
 JAM_HALF_LIFE = 40.0  # later replans can still avert a distant jam
@@ -62,7 +64,7 @@ class FlightTables(NamedTuple):
     stored_cost: Bags  # [flight, period]
     closed_cost: Floats  # [flight, opening]: of all the time before it, and the rent of its positions
     at_stake: Floats  # [flight, opening]: if its positions turn out to be taken
-    lingering: Floats  # [flight, period]: the positions that it is expected to hold past its close
+    overstay: Floats  # [flight, period]: the chance that it holds its positions past its close
 
 
 class HallTables(NamedTuple):
@@ -72,7 +74,7 @@ class HallTables(NamedTuple):
     in_service: Ints  # [carousel, period]: stations
     positions: Ints  # [carousel]
     belts: Floats  # [carousel]
-    lingering: Floats  # [carousel, period]: for flights that should have closed by the start
+    clear: Floats  # [carousel, period, spare positions]: the chance that no `Closing` blocks an opening
     jam: Floats  # [period]
     storage: Floats  # [period]: its room; empty if it can't run out
     overflow: float
@@ -98,11 +100,10 @@ class HandlerTables(NamedTuple):
     break_cost: Floats  # [handler, start]; the last entry is for a break after the plan
     period_cost: Floats  # [period]
     strain_cost: Floats  # [handler], for each period
-    walks: Floats  # [from, to], in periods
+    walks: Ints  # [from, to], in ticks
+    move_cost: Floats  # [from, to]
     neighbours: Ints  # [place, rank]: carousels, the nearest first
     stay: int
-    walking_cost: float
-    move_cost: float
 
 
 def flight_tables(
@@ -113,15 +114,12 @@ def flight_tables(
     airport, minutes = snapshot.airport, snapshot.airport.loading.period_minutes
     skills, paths = skills_of(snapshot.handlers), min(LANES, len(flights[0].stored))
     arrivals, stocks = np.zeros((count, periods, LANES), np.float32), np.zeros((2, count, LANES), np.float32)
-    lingering, windows = np.zeros((count, periods)), np.empty((3, count), np.int64)
-    carousels = np.empty((count, len(airport.carousels)), np.int64)
+    overstay, windows = np.zeros((count, periods)), np.empty((3, count), np.int64)
     for index, (flight, floor, _) in enumerate(made):
         close, opening = min(flight.close, periods), floor.profile.opening
         arrivals[index, :close, :paths] = flight.arrivals[:close, :paths]
         stocks[:, index, :paths] = flight.stored[:paths], flight.on_belt[:paths]
-        overstay = flight.overstay[: periods - close]
-        lingering[index, close : close + len(overstay)] = flight.positions * overstay
-        carousels[index] = ((flight.carousels or (0,)) * len(airport.carousels))[: len(airport.carousels)]
+        overstay[index, close : close + len(flight.overstay)] = flight.overstay[: periods - close]
         earliest, latest = (min(flight.earliest, close), close) if opening is None else (opening, opening)
         windows[:, index] = earliest, latest, 0 if flight.loading and flight.loading.releasing else close
     shares = ((np.arange(LANES) < paths) / paths).astype(np.float32)
@@ -158,6 +156,9 @@ def flight_tables(
     positions, is_open = np.array([(one.positions, bool(one.loading)) for one in flights], np.int64).T.copy()
     rent = objective.packing_minute * minutes * min(1, positions.sum() / snapshot.positions[:, 0].sum())
     closed_cost += rent * (positions * (1 - is_open))[:, None] * (closes[:, None] - grid).clip(min=0)
+    able = {own: _span([skill.covers(own) for skill in skills]) for own in {one.skill for one in flights}}
+    preference = objective.carousel_costs(flights, snapshot)
+    choices = np.arange(len(airport.carousels)) % np.array([[len(one.carousels) or 1] for one in flights])
     return FlightTables(
         closes,
         positions,
@@ -165,9 +166,9 @@ def flight_tables(
         windows[0],
         windows[1],
         windows[2],
-        np.array([_span([skill.covers(one.skill) for skill in skills]) for one in flights], np.int64),
-        carousels,
-        objective.carousel_costs(flights, snapshot),
+        np.array([able[one.skill] for one in flights], np.int64),
+        np.take_along_axis(preference.argsort(axis=1, kind="stable"), choices, axis=1),
+        preference,
         objective.restaging * promises.broken(len(airport.carousels)),
         staged_share(np.minimum(promises.opening[:, None], grid), snapshot),
         (stocks[0] @ shares).astype(np.float64),
@@ -183,7 +184,7 @@ def flight_tables(
         stored_cost.astype(np.float32),
         closed_cost,
         BLOCKED * at_stake,
-        lingering,
+        overstay,
     )
 
 
@@ -207,9 +208,12 @@ def _span(flags: list[bool]) -> tuple[int, int]:
 def hall_tables(snapshot: Snapshot, objective: Objective) -> HallTables:
     """Returns the tables of the carousels and the storage."""
     airport, periods = snapshot.airport, snapshot.task_periods
-    lingering = np.zeros((len(airport.carousels), periods))
-    for closing in snapshot.closing:
-        lingering[closing.carousel, : len(closing.overstay)] += closing.positions * closing.overstay[:periods]
+    spare = np.arange(2 * max((closing.positions for closing in snapshot.closing), default=0))
+    clear = np.ones((len(airport.carousels), periods, len(spare) + 1))
+    for carousel, _, positions, overstay, _ in snapshot.closing:
+        clear[carousel, : len(overstay), :-1] *= 1 - overstay[:periods, None] * blocking_share(
+            positions, spare
+        )
     room, most = storage_limit(snapshot, Capacities(snapshot).storage)
     minutes = airport.loading.period_minutes
     return HallTables(
@@ -217,7 +221,7 @@ def hall_tables(snapshot: Snapshot, objective: Objective) -> HallTables:
         np.ascontiguousarray(snapshot.stations[:, :periods]),
         snapshot.positions[:, 0].copy(),
         np.array([carousel.belt for carousel in airport.carousels], np.float64),
-        lingering,
+        clear,
         objective.jam_minute * minutes * 0.5 ** (np.arange(periods) * minutes / JAM_HALF_LIFE),
         room[: periods * bool((most > room).any())].copy(),
         float(objective.overflowing_bag_minute * minutes),
@@ -245,8 +249,9 @@ def handler_tables(snapshot: Snapshot, objective: Objective) -> HandlerTables:
     period_cost = handler_period * (1 + UNSEEN_WORK * (grid / airport.loading.window) ** 2)
     summed = np.concatenate([[0.0], period_cost, np.full(length.max(initial=0), period_cost[-1])]).cumsum()
     starts = np.arange(periods + 1)
-    skills = skills_of(handlers)
-    skill = np.array([skills.index(handler.skill) for handler in handlers], np.int64)
+    move_cost = objective.walking_minute * airport.loading.period_minutes * places.walks
+    move_cost[:, : places.room] += objective.move
+    skills, skill = skills_of(handlers), skill_indices(handlers)
     peers = np.array([_span([other.company == own.company for other in skills]) for own in skills], np.int64)
     return HandlerTables(
         skill,
@@ -264,13 +269,12 @@ def handler_tables(snapshot: Snapshot, objective: Objective) -> HandlerTables:
         summed[starts + length[:, None]] - summed[starts],
         period_cost,
         np.array([STRAIN * handler_period * handler.strain for handler in handlers], np.float64),
-        places.walks,
+        (TICKS * places.walks).round().astype(np.int64),
+        move_cost,
         np.ascontiguousarray(
             np.argsort(places.walks[:, : places.room], axis=1, kind="stable")[:, :NEIGHBOURS]
         ),
         least_stay(airport),
-        float(objective.walking_minute * airport.loading.period_minutes),
-        float(objective.move),
     )
 
 

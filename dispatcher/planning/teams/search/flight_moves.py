@@ -13,34 +13,34 @@ from dispatcher.planning.teams.search.state import (
     TeamSolution,
     below,
     nudge,
-    ranks_of,
+    someone,
     uniform,
 )
 
 
 @inner_kernel
 def propose_for_flights(
-    problem: TeamProblem, solution: TeamSolution, tallies: Tallies, change: Change
+    problem: TeamProblem, solution: TeamSolution, tallies: Tallies, change: Change, flight: int
 ) -> None:
-    """Writes a random change of one flight, and of those that are in its way."""
+    """Writes a random change of the flight or of a neighbour, and of those that are in its way."""
     flights, assignments = problem.flights, solution.assignments
-    flight = problem.movable[int(uniform(change) ** 1.3 * len(problem.movable))]
-    home, opening, release = (
-        assignments[flight, CAROUSEL],
-        assignments[flight, OPENING],
-        assignments[flight, RELEASE],
-    )
+    if uniform(change) < 0.3 or not problem.movable[flight]:
+        flight = _neighbour(tallies, change, assignments[flight, CAROUSEL], flight)
+        if flight < 0 or not problem.movable[flight]:
+            return
+    own = assignments[flight]
+    home, opening, release = own[CAROUSEL], own[OPENING], own[RELEASE]
     carousel, close, kind = home, flights.close[flight], uniform(change)
     is_placed = opening < close
 
-    if flights.is_open[flight] or (kind < 0.12 and is_placed):
+    if flights.is_open[flight] or (kind < 0.08 and is_placed):
         release = opening if uniform(change) < 0.2 else release + nudge(change, 6)
-    elif kind < 0.35 and is_placed:
+    elif kind < 0.28 and is_placed:
         shift = nudge(change, 6)
         opening, release = opening + shift, release + shift * (release == opening or uniform(change) < 0.5)
     else:
-        if kind >= 0.42:
-            carousel = _somewhere(problem, solution, change, flight)
+        if kind >= 0.35:
+            carousel = _somewhere(problem, solution, tallies, change, flight)
         timing = uniform(change)
         if timing < 0.15:
             opening, release = problem.advice[flight, 0], problem.advice[flight, 1]
@@ -48,17 +48,39 @@ def propose_for_flights(
             opening = release = below(change, close + 1)
     _list(change, flight, carousel, opening, release)
 
-    if flights.is_open[flight] or not (kind > 0.7 or uniform(change) < 0.25):
+    if flights.is_open[flight]:
+        return
+    lacking = _lacking_positions(problem, solution, tallies, flight, carousel, opening)
+    if uniform(change) > (0.7 if lacking > 0 else 0.2):
         return
     # Those that give way go to the place that is now free, to any other, or wait where they are.
-    for _ in range(1 + int(uniform(change) ** 3 * (MOST_FLIGHTS - 1))):
+    for _ in range(2 * MOST_FLIGHTS):
         other = _neighbour(tallies, change, carousel, flight)
         if other < 0 or flights.is_open[other] or _is_listed(change, other):
             continue
+        if lacking > 0 and (flights.close[other] <= opening or assignments[other, OPENING] >= close):
+            continue
         way = uniform(change)
-        goal = home if way < 0.55 else carousel if way < 0.7 else _somewhere(problem, solution, change, other)
+        goal = home if way < 0.5 else carousel
+        if way > 0.65:
+            goal = _somewhere(problem, solution, tallies, change, other)
         if flights.preference[other, goal] < BARRED:
             _list(change, other, goal, assignments[other, OPENING], assignments[other, RELEASE])
+            lacking -= flights.positions[other]
+        if lacking <= 0 or change.counts[0] == MOST_FLIGHTS:
+            break
+
+
+@inner_kernel
+def _lacking_positions(
+    problem: TeamProblem, solution: TeamSolution, tallies: Tallies, flight: int, carousel: int, opening: int
+) -> int:
+    """Returns the most positions that the flight would lack there, from this opening on."""
+    own, positions, most = solution.assignments[flight], problem.flights.positions[flight], 0
+    for period in range(max(0, opening), problem.flights.close[flight]):
+        is_there = own[CAROUSEL] == carousel and period >= own[OPENING]
+        most = max(most, tallies.taken[carousel, period] + (0 if is_there else positions))
+    return int(most - problem.hall.positions[carousel])
 
 
 @inner_kernel
@@ -85,35 +107,38 @@ def make_fit(problem: TeamProblem, solution: TeamSolution, tallies: Tallies, fli
 
 
 @inner_kernel
-def _somewhere(problem: TeamProblem, solution: TeamSolution, change: Change, flight: int) -> int:
-    """Picks a carousel: often where somebody who may load the flight is near its close, or else any."""
-    flights = problem.flights
-    first, end = ranks_of(problem.handlers, flights.able, flight)
-    if first < end and uniform(change) < 0.5:
-        handler = problem.handlers.by_skill[first + below(change, end - first)]
-        place = solution.posts[handler, max(0, flights.close[flight] - 1 - below(change, 6))]
-        if place < len(problem.hall.belts) and flights.preference[flight, place] < BARRED:
-            return int(place)
+def _somewhere(
+    problem: TeamProblem, solution: TeamSolution, tallies: Tallies, change: Change, flight: int
+) -> int:
+    """Picks a carousel: where somebody who may load the flight is near its close, a near one, or any."""
+    flights, way, place = problem.flights, uniform(change), -1
+    home, period = (
+        solution.assignments[flight, CAROUSEL],
+        max(0, flights.close[flight] - 1 - below(change, 6)),
+    )
+    if way < 0.35:
+        handler = someone(problem, tallies, change, home, period, flights.able[flight])
+        if handler >= 0:
+            place = solution.posts[handler, period]
+    elif way < 0.7:
+        place = problem.handlers.neighbours[home, below(change, problem.handlers.neighbours.shape[1])]
+    if 0 <= place < len(problem.hall.belts) and flights.preference[flight, place] < BARRED:
+        return int(place)
     return int(flights.carousels[flight, below(change, flights.carousels.shape[1])])
 
 
 @inner_kernel
 def _list(change: Change, flight: int, carousel: int, opening: int, release: int) -> None:
+    """Adds the flight's new assignment to the change."""
     entry = change.counts[0]
     change.flights[entry], change.counts[0] = flight, entry + 1
-    (
-        change.assignments[entry, CAROUSEL],
-        change.assignments[entry, OPENING],
-        change.assignments[entry, RELEASE],
-    ) = (
-        carousel,
-        opening,
-        release,
-    )
+    own = change.assignments[entry]
+    own[CAROUSEL], own[OPENING], own[RELEASE] = carousel, opening, release
 
 
 @inner_kernel
 def _is_listed(change: Change, flight: int) -> bool:
+    """Says whether the change has the flight already."""
     listed = False
     for entry in range(change.counts[0]):
         listed |= change.flights[entry] == flight
@@ -126,5 +151,5 @@ def _neighbour(tallies: Tallies, change: Change, carousel: int, flight: int) -> 
     count, rank = tallies.member_count[carousel], 0
     while rank < count and tallies.members[carousel, rank] < flight:
         rank += 1
-    rank += below(change, 6) - 3
+    rank += below(change, 8) - 3
     return int(tallies.members[carousel, min(max(rank, 0), count - 1)]) if count else -1

@@ -5,27 +5,32 @@ from dispatcher.kernels import Int, inner_kernel
 from dispatcher.planning.teams.search.state import (
     CAROUSEL,
     MOST_HANDLERS,
+    OPENING,
     RELEASE,
     Change,
+    Tallies,
     TeamProblem,
     TeamSolution,
     below,
     nudge,
-    ranks_of,
+    seen_at,
+    someone,
     uniform,
 )
 from dispatcher.planning.teams.tables import FREE, HandlerTables
 
 
 @inner_kernel
-def propose_for_handlers(problem: TeamProblem, solution: TeamSolution, change: Change) -> bool:
+def propose_for_handlers(
+    problem: TeamProblem, solution: TeamSolution, tallies: Tallies, change: Change, flight: int
+) -> bool:
     """Writes a random change of a few handlers, and says whether it keeps their own rules."""
     if len(solution.posts) == 0:
         return False
     if change.counts[0]:
-        _follow_flight(problem, solution, change)
+        _follow_flight(problem, solution, tallies, change)
     else:
-        _rearrange(problem, solution, change)
+        _rearrange(problem, solution, tallies, change, flight)
     differs = False
     for entry in range(change.counts[1]):
         handler, row = change.handlers[entry], change.posts[entry]
@@ -37,77 +42,58 @@ def propose_for_handlers(problem: TeamProblem, solution: TeamSolution, change: C
 
 
 @inner_kernel
-def _follow_flight(problem: TeamProblem, solution: TeamSolution, change: Change) -> None:
-    """A large flight can only move if handlers come along, best from the carousel that it leaves."""
-    flight, goal = change.flights[0], change.assignments[0, CAROUSEL]
+def _follow_flight(problem: TeamProblem, solution: TeamSolution, tallies: Tallies, change: Change) -> None:
+    """Sends handlers along with the change's flight, best from the carousel that it leaves."""
+    handlers, flight, goal = problem.handlers, change.flights[0], change.assignments[0, CAROUSEL]
     home, close = solution.assignments[flight, CAROUSEL], problem.flights.close[flight]
-    first, end = ranks_of(problem.handlers, problem.flights.able, flight)
+    since, able = min(max(0, change.assignments[0, RELEASE]), close - 1), problem.flights.able[flight]
     for _ in range(1 + int(uniform(change) ** 2 * MOST_HANDLERS)):
-        since = min(max(0, change.assignments[0, RELEASE]), close - 1)
-        until = (
-            close if uniform(change) < 0.6 else since + problem.handlers.stay + below(change, close - since)
-        )
-        period, offset = since + below(change, close - since), below(change, end - first)
-        for turn in range(end - first):
-            handler = problem.handlers.by_skill[first + (offset + turn) % (end - first)]
-            place = solution.posts[handler, period]
-            is_new = handler != change.handlers[0] or change.counts[1] < 1
-            is_new &= handler != change.handlers[1] or change.counts[1] < 2
-            is_spare = place == len(problem.hall.belts) and problem.handlers.on_duty[handler, period]
-            if is_new and (
-                is_spare
-                or (place == home != goal)
-                or (home == goal != place and problem.handlers.on_duty[handler, period])
-            ):
-                _paint(
-                    problem.handlers,
-                    handler,
-                    change.posts[_list(solution, change, handler)],
-                    since,
-                    until,
-                    goal,
-                )
-                break
+        until = close if uniform(change) < 0.6 else since + handlers.stay + below(change, close - since)
+        period = since + below(change, close - since)
+        handler = seen_at(tallies, change, home, period)
+        if home == goal or not able[0] <= handlers.skill[handler] < able[1] or uniform(change) < 0.3:
+            handler = someone(problem, tallies, change, goal, period, able)
+        is_new = handler != change.handlers[0] or change.counts[1] < 1
+        is_new &= handler != change.handlers[1] or change.counts[1] < 2
+        if handler >= 0 and is_new:
+            _paint(handlers, handler, change.posts[_list(solution, change, handler)], since, until, goal)
 
 
 @inner_kernel
-def _rearrange(problem: TeamProblem, solution: TeamSolution, change: Change) -> None:
-    handlers, posts = problem.handlers, solution.posts
-    periods, room = posts.shape[1], len(problem.hall.belts)
-    since, kind = int(uniform(change) ** 1.6 * periods), uniform(change)
-    length, goal = handlers.stay + int(uniform(change) ** 3 * periods), Int(-1)
-    first, end = Int(0), len(posts)
-    if kind < 0.15:  # someone sees a flight out
-        flight = below(change, len(solution.assignments))
-        goal = solution.assignments[flight, CAROUSEL]
-        since = max(0, problem.flights.close[flight] - 1 - below(change, 2 * handlers.stay + 2))
-        first, end = ranks_of(handlers, problem.flights.able, flight)
-        if first == end:
-            return
-    handler = _someone(problem, solution, change, goal, since, first, end)
+def _rearrange(
+    problem: TeamProblem, solution: TeamSolution, tallies: Tallies, change: Change, flight: int
+) -> None:
+    """Changes the posts of somebody near the flight while it is open, or of anybody at any time."""
+    handlers, posts, own = problem.handlers, solution.posts, solution.assignments[flight]
+    periods, room, close = posts.shape[1], len(problem.hall.belts), problem.flights.close[flight]
+    kind, goal = uniform(change), own[CAROUSEL]
+    length = handlers.stay + int(uniform(change) ** 3 * periods)
+    if kind < 0.15 or uniform(change) < 0.5:
+        since = max(0, close - 1 - int(uniform(change) ** 2 * (close - own[OPENING] + handlers.stay)))
+        handler = someone(problem, tallies, change, goal, since, problem.flights.able[flight])
+    else:
+        since, handler = int(uniform(change) ** 2 * periods), below(change, len(posts))
+    if handler < 0:
+        return
     row, place = change.posts[_list(solution, change, handler)], posts[handler, since]
 
-    if kind < 0.4:
-        if goal < 0:
-            goal = (
-                room
-                if uniform(change) < 0.1
-                else handlers.neighbours[place, below(change, handlers.neighbours.shape[1])]
-            )
+    if kind < 0.4:  # a stay at the flight's carousel, or elsewhere
+        if kind >= 0.15:
+            near = handlers.neighbours[place, below(change, handlers.neighbours.shape[1])]
+            goal = room if uniform(change) < 0.2 else near
         if uniform(change) < 0.3:  # for the rest of this stay
             length = _end_of_stay(row, since) - since
         _paint(handlers, handler, row, since, since + length, goal)
-    elif kind < 0.65:
+    elif kind < 0.7:  # an earlier or later move
         edge, shift = _end_of_stay(row, since), nudge(change, 4)
         if uniform(change) < 0.15:  # the first stay goes on, or there is none
             _paint(handlers, handler, row, Int(0), abs(shift), min(handlers.origin[handler], room))
         elif edge < periods:
             goal = min(row[edge] if shift < 0 else place, room)
             _paint(handlers, handler, row, min(edge, edge + shift), max(edge, edge + shift), goal)
-    elif kind < 0.9 or not handlers.break_length[handler]:
-        first, end = ranks_of(handlers, handlers.peers, handler)
-        other = _someone(problem, solution, change, place, since, first, end)
-        if other == handler:
+    elif kind < 0.9 or not handlers.break_length[handler]:  # a swap with a colleague
+        other = someone(problem, tallies, change, place, since, handlers.peers[handler])
+        if other < 0 or other == handler:
             return
         if uniform(change) < 0.7:
             since = _end_of_stay(row, since) % periods
@@ -120,22 +106,8 @@ def _rearrange(problem: TeamProblem, solution: TeamSolution, change: Change) -> 
 
 
 @inner_kernel
-def _someone(
-    problem: TeamProblem, solution: TeamSolution, change: Change, near: int, period: int, first: int, end: int
-) -> int:
-    """Picks the best of a few of these ranks: one on duty and, in a large hall, not far from the place."""
-    handlers, chosen, least = problem.handlers, 0, 1e9
-    for _ in range(3 + (len(problem.hall.belts) // 12 if near >= 0 else 0)):
-        handler = handlers.by_skill[first + below(change, end - first)]
-        walk = max(1.0, handlers.walks[solution.posts[handler, period], near]) if near >= 0 else 1.0
-        walk += 1e6 * (not handlers.on_duty[handler, period])
-        if walk < least:
-            chosen, least = handler, walk
-    return chosen
-
-
-@inner_kernel
 def _list(solution: TeamSolution, change: Change, handler: int) -> int:
+    """Adds the handler to the change, with their present posts, and returns their entry."""
     entry = change.counts[1]
     change.handlers[entry], change.counts[1] = handler, entry + 1
     for period in range(change.posts.shape[1]):
@@ -145,6 +117,7 @@ def _list(solution: TeamSolution, change: Change, handler: int) -> int:
 
 @inner_kernel
 def _end_of_stay(row: Ints, since: int) -> int:
+    """Returns the first later period in which the row has another place."""
     until = since + 1
     while until < len(row) and row[until] == row[since]:
         until += 1
@@ -162,7 +135,7 @@ def _paint(handlers: HandlerTables, handler: int, row: Ints, since: int, until: 
 
 @inner_kernel
 def _move_break(handlers: HandlerTables, handler: int, row: Ints, change: Change, room: int) -> None:
-    """The stay before the old break, or the one after it, takes up its time."""
+    """Gives the break another start. The stay before the old one, or that after it, takes up its time."""
     periods, old = len(row), 0
     while old < periods and row[old] <= room:
         old += 1

@@ -11,33 +11,37 @@ from dispatcher.planning.teams.tables import FlightTables, HallTables, HandlerTa
 
 CAROUSEL, OPENING, RELEASE = range(3)
 MOST_FLIGHTS, MOST_HANDLERS = 4, 3  # in one change
-TICKS = 1 << 16  # in a period: whole numbers can be added and taken back without drift
+SEEN = 4  # handlers who are noted for each place and period
 
 
 class TeamProblem(NamedTuple):
-    """All that stays the same during a search."""
+    """Holds all that stays the same during a search."""
 
     flights: FlightTables
     hall: HallTables
     handlers: HandlerTables
     advice: Ints  # [flight, (opening, release)]: the relaxation's
-    movable: Ints  # the flights that have a choice
+    movable: Flags  # [flight]: it has a choice
 
 
 class TeamSolution(NamedTuple):
-    """A plan as arrays."""
+    """Holds a plan as arrays."""
 
     assignments: Ints  # [flight, (carousel, opening, release)]
     posts: Ints  # [handler, period]
 
 
 class Tallies(NamedTuple):
-    """What a solution adds up to."""
+    """Holds what a solution adds up to. A flight has two versions, so that taking a move back is cheap."""
 
+    version: Ints  # [flight]: its present row in the next three tables; the other differs in the last bit
+    inflow: Bags  # [version, period, lane]: onto the belt
+    own_stock: Floats  # [version, period]: in storage, as a mean
+    own_cost: Floats  # [version]: all that does not depend on the team or the other flights
+    belt_cost: Floats  # [flight]: the rest, when its carousel was last worked out
     members: Ints  # [carousel, rank]: its flights, in the order of service
     member_count: Ints  # [carousel]
     taken: Ints  # [carousel, period]: positions
-    lingering: Floats  # [carousel, period]
     present: Ints  # [carousel, period]: handlers
     working: Ints  # [carousel, skill, period]: their ticks, less those spent walking
     staffed: Ints  # [carousel, skill]: their periods in all
@@ -46,13 +50,14 @@ class Tallies(NamedTuple):
     new_cost: Floats  # [carousel]
     is_touched: Flags  # [carousel]: by the move in hand
     touched: Ints  # those carousels; the last entry counts them
+    seen: Ints  # [place, period, entry]: the last to be noted there, after a stage; then their count
     spare: Bags  # [skill, period, lane]: handler time, as scratch; one more skill stands for nobody
     able: Ints  # rows of `spare`, as scratch
     level: Bags  # [period, lane], as scratch
 
 
 class Change(NamedTuple):
-    """A proposed move. Making it swaps its values with the solution's, so making it again takes it back."""
+    """Holds a move. Making it swaps its values with the solution's, so making it again takes it back."""
 
     counts: Ints  # of flights, and of handlers
     flights: Ints
@@ -65,12 +70,16 @@ class Change(NamedTuple):
 def new_tallies(problem: TeamProblem) -> Tallies:
     """Returns the tallies of an empty hall."""
     carousels, periods = shape = problem.hall.in_service.shape
-    skills = len(problem.handlers.skill_starts) - 1
+    flights, skills = len(problem.advice), len(problem.handlers.skill_starts) - 1
     return Tallies(
-        np.zeros((carousels, len(problem.advice)), np.int64),
+        2 * np.arange(flights),
+        np.empty((2 * flights, periods, LANES), np.float32),
+        np.zeros((2 * flights, periods)),
+        np.zeros(2 * flights),
+        np.zeros(flights),
+        np.zeros((carousels, flights), np.int64),
         np.zeros(carousels, np.int64),
         np.zeros(shape, np.int64),
-        problem.hall.lingering.copy(),
         np.zeros(shape, np.int64),
         np.zeros((carousels, skills, periods), np.int64),
         np.zeros((carousels, skills), np.int64),
@@ -79,6 +88,7 @@ def new_tallies(problem: TeamProblem) -> Tallies:
         np.zeros(carousels),
         np.zeros(carousels, np.bool_),
         np.zeros(carousels + 1, np.int64),
+        np.zeros((carousels + 2, periods, SEEN + 1), np.int64),
         np.zeros((skills + 1, periods, LANES), np.float32),
         np.zeros(skills, np.int64),
         np.zeros((periods, LANES), np.float32),
@@ -98,18 +108,36 @@ def new_change(periods: int, seed: int) -> Change:
 
 
 @inner_kernel
-def ranks_of(handlers: HandlerTables, spans: Ints, row: int) -> tuple[int, int]:
-    """Returns where the handlers of a span of skills begin and end in `by_skill`."""
-    return handlers.skill_starts[spans[row, 0]], handlers.skill_starts[spans[row, 1]]
+def someone(
+    problem: TeamProblem, tallies: Tallies, change: Change, near: int, period: int, skills: Ints
+) -> int:
+    """Picks a handler on duty in this span of skills, from a team near the place or from all, or else -1."""
+    handlers = problem.handlers
+    first, end = handlers.skill_starts[skills[0]], handlers.skill_starts[skills[1]]
+    for attempt in range(4 if first < end else 0):
+        if attempt < 3 and uniform(change) < 0.4:
+            place = handlers.neighbours[near, int(uniform(change) ** 2 * handlers.neighbours.shape[1])]
+            handler = seen_at(tallies, change, place, period)
+        else:
+            handler = handlers.by_skill[first + below(change, end - first)]
+        if skills[0] <= handlers.skill[handler] < skills[1] and handlers.on_duty[handler, period]:
+            return int(handler)
+    return -1
 
 
 @inner_kernel
-def touch(tallies: Tallies, place: int) -> None:
-    """Notes that the place's cost must be worked out again, if it is a carousel."""
-    carousels = len(tallies.cost)
-    if place < carousels and not tallies.is_touched[place]:
-        tallies.is_touched[place], tallies.touched[tallies.touched[carousels]] = True, place
-        tallies.touched[carousels] += 1
+def seen_at(tallies: Tallies, change: Change, place: int, period: int) -> int:
+    """Picks a handler who has lately been planned at the place in the period, or else the first."""
+    seen = tallies.seen[place, period]
+    return int(seen[below(change, min(seen[SEEN], SEEN))])
+
+
+@inner_kernel
+def touch(tallies: Tallies, carousel: int) -> None:
+    """Notes that the carousel's cost must be worked out again."""
+    if not tallies.is_touched[carousel]:
+        tallies.is_touched[carousel], tallies.touched[tallies.touched[-1]] = True, carousel
+        tallies.touched[-1] += 1
 
 
 @inner_kernel

@@ -16,7 +16,7 @@ from dispatcher.planning.snapshot import Loading, Physics
 from dispatcher.planning.solvers.choice import Solver
 from dispatcher.planning.teams.planner import TeamEffort, TeamPlanner
 from dispatcher.planning.teams.rule import TeamRule
-from dispatcher.planning.teams.search.annealing import cost_of
+from dispatcher.planning.teams.search.annealing import Annealing
 from dispatcher.planning.validation import broken_rules
 from tests.builders import a_flight
 from tests.dispatcher.crew.people import a_hall, a_handler, spelled, with_people
@@ -249,17 +249,16 @@ def test_small_flights_wait_so_that_a_large_one_gets_its_positions_in_time():
     assert [plan.flights[f.key].profile.opening for f in (large, *small)] == [0, 8, 8, 8]
 
 
-def test_a_plan_in_trouble_is_raced_against_a_fresh_one_every_quarter_of_an_hour():
+@pytest.mark.parametrize("start", [900, 1200, 1500])
+def test_small_flights_give_their_positions_up_to_a_large_one_that_came_into_view_later(start):
     small = [a_flight(f"S{n}", 12, stored=10, carousels=(0,), positions=2) for n in range(3)]
     large = a_flight("L", 8, stored=130, carousels=(0,), positions=5)
     handlers = [a_handler(label, post=Post("C1")) for label in "AB"]
-    snapshot = with_people([large, *small], handlers, a_hall("carousel", ((4, 20),), positions=6))
-    openings = []
-    for start in 900, 1200:
-        now = replace(snapshot, start=start)
-        before_it_came = TeamRule().plan(replace(now, flights=tuple(small)), Work(0), None)
-        openings.append(planned(now, previous=before_it_came, moves=0).flights[large.key].profile.opening)
-    assert openings == [0, None]
+    now = with_people([large, *small], handlers, a_hall("carousel", ((4, 20),), positions=6))
+    now = replace(now, start=start)
+    before_it_came = TeamRule().plan(replace(now, flights=tuple(small)), Work(0), None)
+    assert planned(now, previous=before_it_came, moves=0).flights[large.key].profile.opening is None
+    assert planned(now, previous=before_it_came).flights[large.key].profile.opening in (0, 1)
 
 
 @pytest.mark.parametrize(("promised", "opening", "cost"), [(20, 0, 1.5), (0, 20, 1.5), (20, 20, 0)])
@@ -269,9 +268,9 @@ def test_another_carousel_costs_if_the_old_or_the_new_opening_is_near(promised, 
     flights = {flight.key: FlightPlan(1, Profile.steady(0, promised, flight.close))}
     previous = replace(TeamRule().plan(snapshot, Work(0), None), flights=flights)
     planner = TeamPlanner(SOLVER, replace(PLAIN, restaging=1.5))
-    problem, start, _ = planner.prepare(snapshot, Work(200), previous, afresh=False)
+    problem, start, _ = planner.prepare(snapshot, Work(200), previous)
     moved, kept = (
-        cost_of(problem, start._replace(assignments=np.array([[c, opening, opening]]))) for c in (0, 1)
+        Annealing(problem, start._replace(assignments=np.array([[c, opening, opening]]))).cost for c in (0, 1)
     )
     assert moved - kept == pytest.approx(cost, abs=0.02)
 
@@ -308,6 +307,19 @@ def test_the_rule_keeps_companies_apart_and_sends_each_handler_to_their_own():
     plan = TeamRule().plan(with_people(jobs, handlers, a_hall("carousel")), Work(0), None)
     assert [plan.flights[job.key].carousel for job in jobs] == [0, 1] * 3
     assert [spelled(plan.tasks[one.label]) for one in handlers] == ["1" * 12] * 2 + ["2" * 12] * 2
+
+
+def test_somebody_of_the_same_company_fills_in_for_a_handler_who_is_gone():
+    job = a_flight("X", 12, stored=30, carousels=(1,), skill=Skill("B"))
+    handlers = [a_handler(label, skill=Skill(label[0])) for label in ("A1", "B1", "B2")]
+    hall = a_hall("carousel", ((4, 20), (1, 20)))
+    plan = TeamRule().plan(with_people([job], handlers, hall), Work(0), None)
+    assert [spelled(posts)[0] for posts in plan.tasks.values()] == ["-", "2", "-"]
+    repair = fallback(with_people([job], handlers[::2], hall), plan, "B1 is struck off the roster")
+    assert {label: spelled(posts) for label, posts in repair.tasks.items()} == {
+        "A1": "-" * 12,
+        "B2": "2" * 12,
+    }
 
 
 @pytest.mark.parametrize("planner", [TeamRule(), TeamPlanner(SOLVER)], ids=["rule", "expected"])
