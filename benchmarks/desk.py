@@ -1,9 +1,10 @@
 """Tries the planning desk's plans on the days themselves, whose bags and news the plans never saw.
 
     python -m benchmarks.desk makeup DAY...            # a day is its folder, or KIND:FIRST:END for fresh ones
-    python -m benchmarks.desk roster FIRST_DAY         # of seven consecutive days with named handlers
+    python -m benchmarks.desk roster FIRST_DAY [each]  # of seven consecutive days with named handlers
 
-The roster's staff are made up: contracts of 20 to 35 hours, for 5% more than the daily shifts have.
+The roster's staff are made up: contracts of 20 to 35 hours, for 5% more than the daily shifts have. Those
+are the ones that it covers, or with `each` those of `beltwise shifts`, which checks each day by itself.
 """
 
 import logging
@@ -11,9 +12,7 @@ import random
 import sys
 from collections.abc import Iterator
 from dataclasses import replace
-from datetime import timedelta
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
 import numpy as np
 from platformdirs import user_cache_path
@@ -26,12 +25,13 @@ from airport.progress import silent
 from beltwise.makeup_plan.planning import plan_makeup
 from beltwise.replays.runner import Run
 from beltwise.replays.settings import Settings
-from beltwise.rostering import flags
 from beltwise.rostering.day_files import plan_day
 from beltwise.rostering.settings import makeup_checking, shift_settings
-from beltwise.rostering.week import make_roster
+from beltwise.rostering.week import plan_days, read_days
 from benchmarks.fresh_days import fresh_day
 from dispatcher.crew.shifts.patterns import named
+from dispatcher.crew.shifts.week.people import Employee, WeekRules
+from dispatcher.crew.shifts.week.planner import plan_week
 from dispatcher.forecast.history_cache import read_history
 from simulator.outcome import Outcome
 
@@ -77,43 +77,48 @@ def makeup(words: list[str]) -> None:
     )
 
 
-def roster(first: Path) -> None:
-    """Prints a roster's hours and left bags beside those of the shifts that are planned day by day."""
-    start = read_day(first, flights_only=True).date
-    days = {start + timedelta(day): first.with_name(str(start + timedelta(day))) for day in range(7)}
-    rng, daily = random.Random(0), {}
-    for date, folder in days.items():
-        found = plan_day(folder, shift_settings({"jobs": 1}, 0), silent)
-        print(
-            date,
-            [(own.hours, own.replays) for own in found.tried],
-            f"may leave {found.problem.allowance:.0f}",
-        )
-        daily[date] = found.chosen.shifts
-    shifts, lines = [shift for own in daily.values() for shift in own], ["handler,hours,company,level"]
+def roster(first: Path, each: bool) -> None:
+    """Prints a roster's hours and left bags beside those of the daily shifts."""
+    days, rng, settings = (
+        read_days(first, None),
+        random.Random(0),
+        shift_settings({"jobs": 1}, 0, roster=True),
+    )
+    airport, (covered, doubts) = days[0].airport, plan_days(first, days, settings, silent)
+    folders, alone = (
+        {day.date: first.with_name(str(day.date)) for day in days},
+        shift_settings({"jobs": 1}, 0),
+    )
+    daily = {
+        day: plan_day(folders[day], alone, silent).chosen.shifts if each else covered[day] for day in folders
+    }
+    shifts, people = [shift for own in daily.values() for shift in own], list[Employee]()
     for skill in sorted({(shift.company, shift.level) for shift in shifts}):
         hours = SPARE_HOURS * sum(shift.hours for shift in shifts if (shift.company, shift.level) == skill)
         while hours > 0:
             hours -= (contract := rng.choice((20, 25, 30, 35)))
-            lines.append(f"P{len(lines)},{contract},{skill[0]},{skill[1]}")
-    with TemporaryDirectory() as scratch:
-        (staff := Path(scratch, "staff.csv")).write_text("\n".join(lines))
-        settings = shift_settings({"jobs": 1}, 0, roster=True)
-        week = make_roster(first, None, staff, settings, flags.week_rules(), silent)
-    plan, hours = week.plan, sum(own.hours for own in shifts)
-    print(f"{len(plan.shifts)} people: {plan.hours} paid hours, {hours} in daily shifts")
-    print(f"{len(plan.gaps)} gaps; {week.warnings}")
+            people.append(Employee(f"P{len(people)}", contract, *skill))
+    plan = plan_week(airport, covered, people, settings.rules, WeekRules(), silent)
+    print(
+        f"{len(people)} people: {plan.hours} paid hours, {sum(own.hours for own in shifts)} in daily shifts"
+    )
+    print(f"{len(plan.gaps)} gaps; {doubts + plan.broken_rules()}")
     rostered, left = [shift for own in plan.shifts.values() for shift in own], []
-    for folder in days.values():
-        day = read_day(folder)
-        today = tuple(own for own in rostered if local(own.start, day.airport.zone).date() == day.date)
-        sides = named(daily[day.date], day.airport), today
-        left.append(
-            [_play(replace(day, shifts=own, absences=()), folder).counts["left_bags"] for own in sides]
+    for date, folder in folders.items():
+        today = tuple(own for own in rostered if local(own.start, airport.zone).date() == date)
+        sides = (
+            replace(read_day(folder), shifts=own, absences=()) for own in (named(daily[date], airport), today)
         )
-    print(f"left by day, under daily shifts and the roster: {left}", Paired.of(*zip(*left, strict=True)))
+        left.append([_play(day, folder).counts["left_bags"] for day in sides])
+        print(
+            f"{date}: {sum(own.hours for own in daily[date])} hours of daily shifts leave",
+            left[-1][0],
+            end="",
+        )
+        print(", and the roster", left[-1][1], flush=True)
+    print(Paired.of(*zip(*left, strict=True)))
 
 
 if __name__ == "__main__":
     logging.disable()
-    makeup(sys.argv[2:]) if sys.argv[1] == "makeup" else roster(Path(sys.argv[2]))
+    makeup(sys.argv[2:]) if sys.argv[1] == "makeup" else roster(Path(sys.argv[2]), "each" in sys.argv[3:])

@@ -96,44 +96,52 @@ def make_roster(
     rules: WeekRules,
     progress: Progress,
 ) -> WeekRoster:
-    """Plans each day's shifts from `folder` on, and rosters the staff to cover them.
-
-    Only the peak of the busiest day is checked by replay, and all days get its margins.
-    """
-    days, archive, pasts = _read_days(folder, until), archive_of(folder), Pasts()
-    flown = [day for day in days if day.flights]
-    if not flown:
+    """Plans each day's shifts from `folder` on, and rosters the staff to cover them."""
+    days = read_days(folder, until)
+    airport, before = days[0].airport, _shifts_before(archive_of(folder), days[0], rules)
+    companies = {skill.company for day in days if day.flights for skill in Jobs(day).skills}
+    if not companies:
         raise InputError(folder, "these days have no flights, so they need no shifts")
-    companies = {skill.company for day in flown for skill in Jobs(day).skills}
-    before = _shifts_before(archive, days[0], rules)
     people = [
         one._replace(before=tuple(before[one.handler])) for one in read_staff(staff, companies, days[0].date)
     ]
-
-    def stage(first: int, last: int) -> Progress:
-        return lambda done, total: progress(first + (last - first) * done // max(total, 1), 100)
-
-    airport, busiest, done = days[0].airport, max(flown, key=seats_of), count(1)
-    part, checking, limit = _peak_of(busiest), settings.checking, settings.max_left
-    share = settings._replace(
-        max_left=limit._replace(number=limit.number * seats_of(part) / seats_of(busiest))
+    daily, doubts = plan_days(folder, days, settings, _stage(progress, 0, 75))
+    if not airport.crew:
+        doubts.append("the hall counts its staff, so it reads no roster until airport.toml has a [crew]")
+    return WeekRoster(
+        plan_week(airport, daily, people, settings.rules, rules, _stage(progress, 75, 100)), doubts
     )
-    with replaying(airport, checking, stage(0, 50)) as replay:
-        peak = checked_plan(share.problem(part, history_of(folder, part, pasts)), checking, replay)
-    margins = peak.problem.for_all_hours(peak.chosen.margins)
-    problems = [settings.problem(day, history_of(folder, day, pasts)) for day in flown]
+
+
+def plan_days(
+    folder: Path, days: list[Day], settings: ShiftSettings, progress: Progress
+) -> tuple[dict[date, list[Pattern]], list[str]]:
+    """Returns each day's shifts, and the doubts about them.
+
+    Only the peak of the busiest day is checked by replay, and all days get its margins.
+    """
+    busiest, limit, pasts, done = max(days, key=seats_of), settings.max_left, Pasts(), count(1)
+    part = _peak_of(busiest)
+    limit = limit._replace(number=limit.number * seats_of(part) / seats_of(busiest))
+    with replaying(part.airport, settings.checking, _stage(progress, 0, 75)) as replay:
+        problem = settings._replace(max_left=limit).problem(part, history_of(folder, part, pasts))
+        peak = checked_plan(problem, settings.checking, replay)
+    margins = problem.for_all_hours(peak.chosen.margins)
+    problems = [settings.problem(day, history_of(folder, day, pasts)) for day in days if day.flights]
 
     def cover(own: ShiftProblem) -> tuple[date, list[Pattern]]:
         shifts = own.cover(margins).shifts
-        stage(50, 70)(next(done), len(problems))
+        _stage(progress, 75, 100)(next(done), len(problems))
         return own.day.date, shifts
 
     daily = {day.date: list[Pattern]() for day in days} | dict(on_all_cores(cover, problems))
     doubts = [f"at the peak of {part.date}: {own}" for own in peak.doubts() if own != OUT_OF_REACH]
-    doubts += [f"{own.day.date}: {OUT_OF_REACH}" for own in problems if own.is_out_of_reach]
-    if not airport.crew:
-        doubts.append("the hall counts its staff, so it reads no roster until airport.toml has a [crew]")
-    return WeekRoster(plan_week(airport, daily, people, settings.rules, rules, stage(70, 100)), doubts)
+    return daily, doubts + [f"{own.day.date}: {OUT_OF_REACH}" for own in problems if own.is_out_of_reach]
+
+
+def _stage(progress: Progress, first: int, last: int) -> Progress:
+    """Returns what shows a stage's progress as the part of the whole between two percentages."""
+    return lambda done, total: progress(first + (last - first) * done // max(total, 1), 100)
 
 
 def _peak_of(day: Day) -> Day:
@@ -143,7 +151,7 @@ def _peak_of(day: Day) -> Day:
     return replace(day, flights=tuple(min(runs, key=lambda run: run[-1].scheduled - run[0].scheduled)))
 
 
-def _read_days(folder: Path, until: str | date | None) -> list[Day]:
+def read_days(folder: Path, until: str | date | None) -> list[Day]:
     """Returns the flights of each day from the folder's on, for a week unless the last date is given."""
     first = read_day(folder, tables=())
     try:

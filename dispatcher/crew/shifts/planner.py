@@ -19,7 +19,8 @@ from dispatcher.crew.shifts.problem import HOURS, OUT_OF_REACH, Candidate, Margi
 MOST_MARGIN = 3.0
 AIM = 0.6  # of the allowance, so that chance seldom fails the corrected shifts
 NEAR_ENOUGH = 0.35  # of the allowance: from there on, a round would save under 2% of the hours
-GAIN, LOCAL_GAIN = 0.04, 0.03  # the change in a margin when the left bags are off by a factor of e
+# The change in a margin when the left bags are off by a factor of e. They fall ever more slowly with it.
+RISE, FALL, LOCAL_GAIN = 0.07, 0.04, 0.03
 DAMPING = 0.3  # of the allowance, added to both sides of that ratio
 BLUR, LAG = 1.25, 0.25  # hours: bags are left for want of hands around and before their close
 NUDGES = 8  # corrections in one round, until they change the shifts
@@ -120,7 +121,7 @@ def _corrected(
     allowed = aim * np.maximum(share, 0.1 / len(HOURS))
     local = np.log(DAMPING + by_hour((closes - problem.midnight) / HOUR, bags) / allowed)
     overall = np.log((DAMPING + bags.sum() / aim) / (DAMPING + 1))
-    step: Floats = GAIN * overall + LOCAL_GAIN * (local - share @ local)
+    step: Floats = (RISE if overall > 0 else FALL) * overall + LOCAL_GAIN * (local - share @ local)
     return (margins * np.exp(step)).clip(1, MOST_MARGIN)
 
 
