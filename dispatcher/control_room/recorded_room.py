@@ -33,9 +33,7 @@ class RecordedRoom(Room):
         self._complete = False
         self._moments: list[Time] = []
         self._frames: list[bytes] = []
-        self._shown: dict[
-            FlightKey, tuple[int, int]
-        ] = {}  # the first and the last frame that has each flight
+        self._shown: dict[FlightKey, tuple[int, int]] = {}  # each flight's first and last frame
         self._directory, self._losses = Directory({}, frozenset()), dict[FlightKey, Lost]()
         self._today: Losses = {}
         self._plan: Plan | None = None

@@ -34,7 +34,8 @@ def test_compare_resumes_and_notices_a_changed_day(run_cli, save, tmp_path):
     out = tmp_path / "study"
 
     def compare():
-        assert run_cli("compare", archive, "--out", out, *GREEDY)[0] == 0
+        code, text = run_cli("compare", archive, "--out", out, *GREEDY)
+        assert code == 0 and "greedy leaves" in text
         runs = {path.name: path.stat().st_mtime_ns for path in (out / "runs").iterdir()}
         return [row["left_bags"] for row in rows(out / "compare.csv")], runs
 

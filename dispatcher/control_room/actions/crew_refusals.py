@@ -5,6 +5,7 @@ from airport.crew import HandlerShift
 from airport.wording import counted
 from dispatcher.control_room.actions.events import shift_of
 from dispatcher.control_room.actions.trial import Trial
+from dispatcher.control_room.views.people import break_window
 from dispatcher.crew.on_duty import handlers_on_duty
 from streams.messages.overrides import BreakMoved, CrewOverride, HandlerAbsent, HandlerPinned
 
@@ -37,7 +38,7 @@ def _against_the_break(event: BreakMoved, shift: HandlerShift, trial: Trial) -> 
     label, clock = event.handler, trial.clock
     if not shift.break_minutes:
         return f"The shift of {label} has no break."
-    first, last = _window(shift)
+    first, last = break_window(shift)
     if not _is_owed_a_break(shift, trial):
         return f"{label} has had their break, or has been sent on it."
     # One that is overdue can only be taken as soon as possible.
@@ -74,7 +75,7 @@ def _against_the_pin(pin: HandlerPinned, shift: HandlerShift, trial: Trial) -> s
     moved = [it for it in standing if isinstance(it, BreakMoved) and it.handler == pin.handler]
     if moved and _overlaps(pin, moved[-1].since, moved[-1].until):
         return f"The break of {pin.handler} is set for {clock(moved[-1].since)}. Undo that first."
-    first, last = _window(shift)
+    first, last = break_window(shift)
     if max(first, trial.start) + shift.break_minutes * MINUTE > pin.since and pin.until > last:
         return f"It leaves {pin.handler} no time for their break, which must start by {clock(last)}."
     return None
@@ -88,11 +89,6 @@ def _standing(trial: Trial) -> list[CrewOverride]:
 def _overlaps(event: CrewOverride, since: Time, until: Time) -> bool:
     """Says whether the override touches that time."""
     return event.since < until and since < event.until
-
-
-def _window(shift: HandlerShift) -> tuple[Time, Time]:
-    """Returns the first and the last moment at which the shift's break may start."""
-    return shift.break_from or shift.start, shift.break_until or shift.end - shift.break_minutes * MINUTE
 
 
 def _is_owed_a_break(shift: HandlerShift, trial: Trial) -> bool:

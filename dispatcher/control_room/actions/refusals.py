@@ -140,11 +140,9 @@ def _against_the_pin(pin: FlightPinned, flight: FlightFacts, trial: Trial) -> st
     if pins == flight.pins:
         return f"{pin.flight} is pinned so already."
     place = pins.carousel or (flight.timeline[-1][1].carousel if flight.timeline else None)
-    allowed = [
-        it
-        for it in trial.airport.carousels
-        if it.id in ([place] if place else flight.terms.carousels or [it.id])
-    ]
+    allowed = list(trial.before.facts.carousels_for(flight).values())
+    if place:
+        allowed = [it for it in trial.airport.carousels if it.id == place]
     if (pins.handlers or 1) > (most := max((carousel.stations for carousel in allowed), default=0)):
         return f"{place or 'The largest carousel that it may use'} has only {counted(most, 'station')}."
     return None

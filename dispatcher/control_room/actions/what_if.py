@@ -181,7 +181,7 @@ class _Comparison:
     def _effect(self, key: FlightKey) -> Effect:
         """Returns a flight's bags at risk on the two boards. One that comes back had left its bags."""
         was, flight = self._before.flights[key], self._after.facts.flights[key]
-        is_back = was.status == "closed" and self._after.is_active(flight)
+        is_back = was.status == "closed" and self._after.facts.is_active(flight)
         before = was.left + self._before.facts.flights[key].late if is_back else was.at_risk
         return Effect(*key, before, self._after.at_risk(flight), self._after.is_counted(flight))
 

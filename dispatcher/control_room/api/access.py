@@ -139,6 +139,7 @@ def is_loopback(host: str) -> bool:
 
 
 def _public_address(text: str) -> Address:
+    """Reads one value of `--allow-host`."""
     bare_ipv6 = text.count(":") > 1 and "[" not in text
     if "/" not in text and (address := Address.of(f"[{text}]" if bare_ipv6 else text)):
         return address

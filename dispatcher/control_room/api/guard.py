@@ -45,6 +45,7 @@ class Guard:
             await self._app(scope, receive, send_with_headers)
 
     def _refusal(self, scope: Scope) -> tuple[int, str] | None:
+        """Returns the status and the reason with which the request is refused, if it is."""
         headers = Headers(scope=scope)
         host, own_address = Address.of(headers.get("host", "")), (scope.get("server") or ("",))[0]
         if not self._access.tokens and _is_forwarded(headers):
@@ -73,7 +74,7 @@ class Guard:
         return None
 
     def _knows_the_origin(self, headers: Headers, own_address: str) -> bool:
-        """A proxy may send any Host, so the page's own origin need not be the same as that."""
+        """Says whether the request comes from this page, whose origin behind a proxy is not the Host."""
         text = headers.get("origin")
         if text is None or text.lower().partition("://")[2] == headers["host"].lower():
             return True

@@ -40,9 +40,8 @@ def mount(app: FastAPI, rooms: Sequence[Room], access: Access) -> None:
         return _problem(422, {"detail": f"{first['loc'][-1]}: {first['msg']}"[:500]})
 
     app.include_router(api(rooms, access, stopping))
-    mimetypes.add_type(
-        "text/javascript", ".js"
-    )  # Windows may say otherwise, and browsers then refuse modules
+    # Windows may say otherwise, and browsers then refuse modules.
+    mimetypes.add_type("text/javascript", ".js")
     app.mount("/static", StaticFiles(directory=STATIC))
     app.add_middleware(Guard, access=access)
 

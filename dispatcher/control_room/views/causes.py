@@ -77,7 +77,7 @@ class FlightDiagnosis:
     def _while_shut(self) -> Iterator[Reason | None]:
         """Tries what can keep a flight from opening, even at its last chance."""
         hall, last, pinned = self._hall, self._last_opening, self._flight.pins.carousel or ""
-        allowed = [name for name in self._flight.terms.carousels or hall.carousels if name in hall.carousels]
+        allowed = list(self._facts.carousels_for(self._flight))
         obstacles = {name: found for name in allowed if (found := self.obstacle(name, last))}
         free = [name for name in allowed if name not in obstacles]
         if pinned in obstacles and obstacles[pinned].cause != "outage":

@@ -33,7 +33,7 @@ def _why(flight: FlightFacts, published: str, model: ViewModel) -> str:
     """Says what keeps the flight off its published carousel."""
     steps, makeup = model.steps[flight.key], flight.makeup
     arrival = next(step for step in steps if step.carousel == steps[-1].carousel)
-    if published not in model.occupancy.carousels or published not in (flight.terms.carousels or [published]):
+    if published not in model.facts.carousels_for(flight):
         return f"It may not use {published}."
     if flight.pins.carousel == arrival.carousel:
         return f"It is pinned to {arrival.carousel}."

@@ -11,7 +11,7 @@ from msgspec.structs import replace
 from airport.clock import HOUR, MINUTE, Time, local, midnight
 from airport.crew import HandlerShift, Post
 from airport.flights import Assignment, FlightKey
-from airport.layout import Airport
+from airport.layout import Airport, Carousel
 from airport.roster import Roster
 from airport.terms import Terms
 from dispatcher.control_room.views.wording import shown_name, when
@@ -137,6 +137,14 @@ class Facts:
         named = {*self.rosters, *self.company_of.values(), *(rule.company for rule in self.airport.flights)}
         return sorted(filter(None, named))
 
+    def is_active(self, flight: FlightFacts) -> bool:
+        """Says whether the flight is neither closed nor cancelled."""
+        return flight.cancelled is None and flight.close > self.now
+
+    def carousels_for(self, flight: FlightFacts) -> dict[str, Carousel]:
+        """Returns the carousels that the flight may use, by their names."""
+        return {it.id: it for it in self.airport.carousels if it.id in (flight.terms.carousels or [it.id])}
+
     def owns(self, key: FlightKey) -> bool:
         """Says whether whoever looks may see the flight by name."""
         return self.company is None or self.company_of.get(key) == self.company
@@ -179,7 +187,7 @@ def facts_between(
         jobs = flight.jobs
         is_wanted = flight.life[-1].known >= now - BEHIND  # news may be wrong, however long ago it closes it
         for job in jobs:
-            is_touched = flight.delays or job.orders or job.overrides
+            is_touched = flight.delays or job.orders or job.reports or job.overrides
             is_near = since <= job.closes_at and (job.closes_at <= until or bool(is_touched))
             is_wanted |= is_near or job.key in also
         for job in jobs if is_wanted else ():

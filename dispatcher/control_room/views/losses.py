@@ -8,7 +8,7 @@ from typing import NamedTuple
 from airport.clock import Time
 from airport.flights import FlightKey
 from dispatcher.control_room.views.causes import LAST_STRETCH, FlightDiagnosis, Reason
-from dispatcher.control_room.views.facts import AHEAD, Facts, facts_between
+from dispatcher.control_room.views.facts import Facts, facts_between
 from dispatcher.control_room.views.occupancy import HallOccupancy
 from dispatcher.control_room.views.people import people_of
 from dispatcher.control_room.views.projection import Projection, empty_plan
@@ -42,7 +42,7 @@ def losses_of(state: HallState, keys: Collection[FlightKey]) -> dict[FlightKey, 
     if not jobs:
         return {}
     first = min(job.terms.rules.latest_opening(job.close()) for job in jobs.values()) - LAST_STRETCH
-    facts = facts_between(Inventory(state), state, first, state.now + AHEAD)
+    facts = facts_between(Inventory(state), state, first, state.now)
     nothing = Projection(*empty_plan(state.airport, state.now, ""))
     steps = {key: steps_of(flight, facts, nothing) for key, flight in facts.flights.items()}
     people, found = people_of(facts, nothing).values(), {}

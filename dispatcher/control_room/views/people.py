@@ -60,6 +60,11 @@ def people_of(facts: Facts, projection: Projection) -> dict[str, PersonView]:
     return people
 
 
+def break_window(shift: HandlerShift) -> tuple[Time, Time]:
+    """Returns the first and the last moment at which the shift's break may start."""
+    return shift.break_from or shift.start, shift.break_until or shift.end - shift.break_minutes * MINUTE
+
+
 def _tasks(own: ShiftFacts, absences: Sequence[Span], facts: Facts, projection: Projection) -> Iterator[Task]:
     """Yields the tasks of one shift. Nobody has one while absent, and an absence ahead cuts none short."""
     (shift, given), snapshot, now = own, projection.snapshot, facts.now
@@ -114,7 +119,7 @@ def _break(
 ) -> BreakView:
     """Returns the shift's break. One that an operator has moved has that time, also past the plan's end."""
     length = shift.break_minutes * MINUTE
-    window = Span(shift.break_from or shift.start, shift.break_until or shift.end - length)
+    window = Span(*break_window(shift))
     # One that was cut short does not count.
     rests = (t for t in tasks if t.place == BREAK and (t.until > now or t.until - t.since >= length))
     rest = next(rests, None)

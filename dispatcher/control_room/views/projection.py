@@ -9,7 +9,7 @@ from airport.crew import BREAK
 from airport.flights import Assignment, FlightKey
 from airport.layout import Airport
 from dispatcher.arrays import Flags, Floats, Ints
-from dispatcher.planning.flow import flows_of
+from dispatcher.planning.flow import Flow, flows_of
 from dispatcher.planning.plan import Plan
 from dispatcher.planning.reserve import closing_stays, staying
 from dispatcher.planning.snapshot import Job, Snapshot
@@ -18,26 +18,54 @@ LIKELY = 0.5  # of the paths
 
 
 class Projection:
-    """A plan, followed through the fluid model from its snapshot."""
+    """A plan, followed through the fluid model from its snapshot. Each figure is worked out on request."""
 
     def __init__(self, snapshot: Snapshot, plan: Plan) -> None:
         self.snapshot, self.plan, self.airport = snapshot, plan, snapshot.airport
         self.jobs = {flight.key: flight for flight in snapshot.flights}
-        paths = len(snapshot.flights[0].stored) if snapshot.flights else 1
-        self.belts = np.zeros((*snapshot.stations.shape, paths))  # [carousel, period, path], with the queue
-        self.handlers = plan.staffing(snapshot)  # [carousel, period]
-        self.positions = np.zeros_like(snapshot.stations)  # [carousel, period]
-        self.storage = np.full(snapshot.horizon, float(snapshot.stored_elsewhere))  # [period]
-        self.flows = flows_of(snapshot, plan)
-        for flight in snapshot.flights:
-            carousel, own = plan.flights[flight.key].carousel, self.flows[flight.key]
-            self.storage[: flight.close] += own.stored.mean(axis=1)
-            if carousel is not None:
-                self.belts[carousel, : flight.close] += own.on_belt
-                self.positions[carousel, self.opening(flight) : flight.close] += flight.positions
-        self.left = {key: float(own.left.mean()) for key, own in self.flows.items()} | dict(
-            snapshot.left_by_start
-        )
+
+    @cached_property
+    def flows(self) -> dict[FlightKey, Flow]:
+        """Returns what becomes of each flight's bags."""
+        return flows_of(self.snapshot, self.plan)
+
+    @cached_property
+    def left(self) -> dict[FlightKey, float]:
+        """Returns each flight's expected left bags, also if it closes before the plan's start."""
+        planned = {key: float(own.left.mean()) for key, own in self.flows.items()}
+        return planned | dict(self.snapshot.left_by_start)
+
+    @cached_property
+    def handlers(self) -> Ints:
+        """Returns the handlers at work, as [carousel, period]."""
+        return self.plan.staffing(self.snapshot)
+
+    @cached_property
+    def positions(self) -> Ints:
+        """Returns the positions that are taken, as [carousel, period]."""
+        taken = np.zeros_like(self.snapshot.stations)
+        for job in self.snapshot.flights:
+            if (carousel := self.plan.flights[job.key].carousel) is not None:
+                taken[carousel, self.opening(job) : job.close] += job.positions
+        return taken
+
+    @cached_property
+    def belts(self) -> Floats:
+        """Returns the bags on each belt or in its queue, as [carousel, period, path]."""
+        jobs = self.snapshot.flights
+        bags = np.zeros((*self.snapshot.stations.shape, len(jobs[0].stored) if jobs else 1))
+        for job in jobs:
+            if (carousel := self.plan.flights[job.key].carousel) is not None:
+                bags[carousel, : job.close] += self.flows[job.key].on_belt
+        return bags
+
+    @cached_property
+    def storage(self) -> Floats:
+        """Returns the expected bags in storage, in each period."""
+        bags = np.full(self.snapshot.horizon, float(self.snapshot.stored_elsewhere))
+        for job in self.snapshot.flights:
+            bags[: job.close] += self.flows[job.key].stored.mean(axis=1)
+        return bags
 
     @cached_property
     def jams(self) -> Flags:

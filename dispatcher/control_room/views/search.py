@@ -68,9 +68,8 @@ class Directory(NamedTuple):
 
 def matches_of(text: str, directory: Directory, model: ViewModel) -> list[Match]:
     """Returns what the text may mean, the likeliest first. An `exact` match is all that it can mean."""
-    return [match for _, match in sorted(_ranked(_plain(text), directory, model), key=lambda it: it[0])][
-        :MOST_MATCHES
-    ]
+    ranked = sorted(_ranked(_plain(text), directory, model), key=lambda entry: entry[0])
+    return [match for _, match in ranked[:MOST_MATCHES]]
 
 
 def _ranked(wanted: str, directory: Directory, model: ViewModel) -> Iterator[tuple[int, Match]]:
@@ -85,31 +84,22 @@ def _ranked(wanted: str, directory: Directory, model: ViewModel) -> Iterator[tup
             yield 0 if wanted == _plain(carousel.id) else 2, Match("carousel", carousel=carousel.id)
     for key, listing in directory.nearest(now, model.facts.company):
         view = model.flights.get(key)
-        places = (
-            [listing.destination, *(step.carousel for step in view.steps if view.close > now)]
-            if view
-            else [listing.destination]
-        )
+        carousels = (step.carousel for step in view.steps) if view and view.close > now else ()
         is_named = unpadded(wanted) == listing.number or wanted == _plain(key.flight)
-        if is_named or wanted in map(_plain, places) or wanted in _plain(key.flight):
-            over = (
-                "Cancelled"
-                if (listing.cancelled or now + 1) <= now
-                else "Closed"
-                if listing.close <= now
-                else "Not planned yet"
-            )
-            words = [
-                listing.destination,
-                view.standing if view else over,
-                f"departs {model.clock(listing.departure)}",
-            ]
-            rank = 0 if is_named else 1 if wanted in map(_plain, places) else 2
-            yield (
-                rank,
-                Match(" · ".join(filter(None, words)), is_named and not taken, flight=FlightName(*key)),
-            )
+        is_there = wanted in map(_plain, (listing.destination, *carousels))
+        if is_named or is_there or wanted in _plain(key.flight):
+            standing = view.standing if view else _off_the_board(listing, now)
+            words = filter(None, (listing.destination, standing, f"departs {model.clock(listing.departure)}"))
+            match = Match(" · ".join(words), is_named and not taken, flight=FlightName(*key))
+            yield 0 if is_named else 1 if is_there else 2, match
             taken |= is_named
+
+
+def _off_the_board(listing: Listing, now: Time) -> str:
+    """Says why a flight is not on the board."""
+    if listing.cancelled and listing.cancelled <= now:
+        return "Cancelled"
+    return "Closed" if listing.close <= now else "Not planned yet"
 
 
 def _plain(text: str) -> str:

@@ -37,9 +37,7 @@ class Slips:
             return None
         periods = int((flight.overrun >= chance / 2).sum())  # the median, if it slips at all
         close, likely = self._snapshot.time_of(flight.close + periods), chance >= LIKELY
-        costed = (
-            flight.overstay[:1].sum() >= WORTH_COSTING
-        )  # one that is told before the opening binds nobody
+        costed = flight.overstay[:1].sum() >= WORTH_COSTING  # a slip before the opening binds nobody
         threats = sorted(set(self._threats(flight, flight.close + periods)), key=str) if costed else []
         minutes = periods * self._airport.loading.period // MINUTE
         text = (

@@ -7,8 +7,7 @@ from dispatcher.control_room.views.schema import Activity, Status, Step
 
 def steps_of(flight: FlightFacts, facts: Facts, projection: Projection) -> list[Step]:
     """Returns what the flight has had, then the orders under way, and then what the plan would change."""
-    is_active = flight.cancelled is None and flight.close > facts.now
-    ahead = projection.steps(flight.key) if is_active else []
+    ahead = projection.steps(flight.key) if facts.is_active(flight) else []
     last, start = max(facts.now, flight.settled), projection.snapshot.start
     # The pause at the end of an order stands only for as long as the plan has no say.
     given = [(time, step) for time, step in flight.timeline if not ahead or time <= last or time < start]
@@ -24,8 +23,9 @@ def steps_of(flight: FlightFacts, facts: Facts, projection: Projection) -> list[
 
 def present_step(flight: FlightFacts, steps: list[Step], facts: Facts) -> Step | None:
     """Returns what the flight has now, if it is open."""
-    is_active = flight.cancelled is None and flight.close > facts.now
-    return next((step for step in reversed(steps) if is_active and step.time <= facts.now), None)
+    if not (steps and facts.is_active(flight)):
+        return None
+    return next((step for step in reversed(steps) if step.time <= facts.now), None)
 
 
 def activity_of(flight: FlightFacts, present: Step | None, facts: Facts) -> Activity | None:
@@ -35,7 +35,7 @@ def activity_of(flight: FlightFacts, present: Step | None, facts: Facts) -> Acti
         it.carousel == present.carousel and it.overlaps(now, now + 1) for it in facts.downtimes
     ):
         return "stopped"
-    if flight.unconfirmed and flight.cancelled is None and flight.close > now:
+    if flight.unconfirmed and facts.is_active(flight):
         return "unconfirmed"
     if present is None:
         return None

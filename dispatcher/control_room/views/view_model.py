@@ -93,7 +93,7 @@ class ViewModel:
 
     def reason(self, flight: FlightFacts) -> Reason | None:
         """Returns why the flight has left bags or is expected to, if it has or is."""
-        if (lost := self.losses.get(flight.key)) and not self.is_active(flight):
+        if (lost := self.losses.get(flight.key)) and not self.facts.is_active(flight):
             return lost.reason if self.facts.company is None else lost.own_reason
         at_risk = self.at_risk(flight)
         return FlightDiagnosis(flight, self.occupancy).reason(at_risk) if at_risk >= WORTH_A_REASON else None
@@ -106,14 +106,10 @@ class ViewModel:
         """Returns the start of one of the plan's periods in the same way."""
         return self.clock(self.projection.snapshot.time_of(period))
 
-    def is_active(self, flight: FlightFacts) -> bool:
-        """Says whether the flight is neither closed nor cancelled."""
-        return flight.cancelled is None and flight.close > self.facts.now
-
     def is_counted(self, flight: FlightFacts) -> bool:
         """Says whether the flight's bags count as at risk or not. Before its window, nobody can tell."""
         return (
-            self.is_active(flight)
+            self.facts.is_active(flight)
             and flight.terms.rules.earliest_opening(flight.close) <= self.projection.snapshot.start
         )
 
@@ -127,7 +123,7 @@ class ViewModel:
         """Returns the one view of a flight from which every page is drawn."""
         steps, facts = self.steps[flight.key], self.facts
         present, status = present_step(flight, steps, facts), self._status(flight, steps)
-        planned = self.projection.jobs.get(flight.key) if self.is_active(flight) else None
+        planned = self.projection.jobs.get(flight.key) if self.facts.is_active(flight) else None
         reason = self.reason(flight)
         return FlightView(
             *flight.key,
@@ -158,7 +154,7 @@ class ViewModel:
 
     def _status(self, flight: FlightFacts, steps: list[Step]) -> Status:
         """Returns where the flight is in its life."""
-        if not self.is_active(flight):
+        if not self.facts.is_active(flight):
             return "closed" if flight.cancelled is None else "cancelled"
         if steps:
             return "open" if steps[0].time <= self.facts.now else "planned"

@@ -69,7 +69,7 @@ def test_with_two_terminals_a_dialog_names_its_own_and_trouble_in_the_other_show
     page.go_back()
     expect(page.locator("dialog")).to_be_hidden()
     expect(page.get_by_label("Terminal")).to_have_value("T1")
-    monkeypatch.setattr(hall.instance.rooms["T2"], "_silence", lambda: live_room.SILENT_CLOCK)
+    monkeypatch.setattr(live_room, "SILENT_CLOCK", 0.5)  # its hall has said nothing since the start
     expect(page.locator(".elsewhere")).to_have_text("T2: The feed is silent")
     page.goto(f"{hall.url}/#terminal=T22")
     expect(page.locator(".notice")).to_have_text("There is no terminal T22. This server has T1 and T2.")

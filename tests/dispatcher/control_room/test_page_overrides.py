@@ -271,6 +271,8 @@ def test_what_has_been_sent_is_too_late_to_undo(stage, visit):
     assert (
         hall.api.post("/what-if", json={"kind": "undo", "override": rest["id"]}).json()["detail"] == too_late
     )
+    again = hall.api.post("/overrides", json=for_("A1", "break", since="10:00"))
+    assert again.json()["detail"] == "A1 has had their break, or has been sent on it."
     press(page, "Close")
     expect(entries(page).filter(has_text="Too late to undo")).to_have_count(3)
     entries(page).get_by_role("button").click()  # only the handler's pin has anything left to end

@@ -13,6 +13,7 @@ from airport.twin_settings import Scans, TwinSettings
 from beltwise.replays.planners import make_planner
 from beltwise.replays.settings import Settings
 from dispatcher.executors import InlineExecutor
+from dispatcher.planning.expected.planner import Expected
 from dispatcher.planning.warm_up import warm_up
 from dispatcher.state.inventory import Inventory
 from dispatcher.state.warnings import warnings_of
@@ -231,6 +232,24 @@ def test_the_bags_of_a_doomed_flight_are_expected_left_until_they_are_left(hall)
         wait_for(lambda: run.runtime.latest.now == run.now)
         expected.append(metric(run.service, "expected_left_bags") + metric(run.service, "left_bags"))
     assert expected == pytest.approx([run.left] * 4, abs=3) and run.left > 50
+
+
+def test_after_a_fallback_the_planner_goes_on_from_its_own_last_plan(hall, monkeypatch):
+    run, plan, given = hall(flights(4, 60, workers=2, apart=15)).play("8:50"), Expected.plan, {}
+
+    def fails_for_one_period(planner, snapshot, budget, previous):
+        given[snapshot.start] = previous
+        if snapshot.start == at("9:05"):
+            raise RuntimeError("the solver is unwell")
+        return plan(planner, snapshot, budget, previous)
+
+    monkeypatch.setattr(Expected, "plan", fails_for_one_period)
+    run.play("9:05")
+    sources = {mark.effective: mark.source for mark in written(run.log, PeriodOrdered)}
+    assert [sources[at(clock)] for clock in ("9:00", "9:05", "9:10")] == ["planned", "fallback", "planned"]
+    last_good = given[at("9:10")]
+    assert (last_good.start, last_good.planner) == (at("9:00"), "expected")
+    assert last_good.warm_start.profiles and any(last_good.staff_prices)
 
 
 def test_a_carousel_that_refuses_by_its_code_is_avoided_whatever_the_words(hall):

@@ -79,8 +79,7 @@ def _silence(model: ViewModel) -> Alert | None:
     if silence >= SILENT_CLOCK and model.projection.jobs:  # by the wall clock, a night is silent too
         detail = (
             f"Nothing has come for over {counted(silence // MINUTE, 'minute')}, so bags and delays "
-            "since then are "
-            "missing here. Check the carousels by radio, and call the engineer on duty."
+            "since then are missing here. Check the carousels by radio, and call the engineer on duty."
         )
         return Alert("silent_feed", _everything(model), "The feed is silent", detail)
     if facts.last_bag is not None and (quiet := facts.now - facts.last_bag) >= SILENT_SORTER:

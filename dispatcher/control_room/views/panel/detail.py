@@ -94,7 +94,7 @@ def detail_of(flight: FlightFacts, model: ViewModel, first: BagForecast | None =
         Count(at, bisect_right(arrivals, at), None if flight.inferred_loading else bisect_right(loadings, at))
         for at in (*range(since, end, rules.period), end)
     ]
-    allowed = [it for it in model.airport.carousels if it.id in (flight.terms.carousels or [it.id])]
+    allowed = model.facts.carousels_for(flight)
     parts = (key for key, other in model.facts.flights.items() if other.whole == flight.whole)
     return FlightDetail(
         flight=model.flights[flight.key],
@@ -102,12 +102,12 @@ def detail_of(flight: FlightFacts, model: ViewModel, first: BagForecast | None =
         actual=actual,
         forecast=latest.bands() if (latest := forecast_of(flight, model)) else [],
         first_forecast=first.bands() if first and first.now <= model.facts.now else [],
-        allowed_carousels=[carousel.id for carousel in allowed],
+        allowed_carousels=list(allowed),
         earliest_opening=max(model.projection.snapshot.start, rules.earliest_opening(flight.close)),
         latest_opening=rules.latest_opening(flight.close),
         estimates=[Estimate(*revision) for revision in flight.revisions],
         remedy=remedy_of(flight, model),
-        most_handlers=max((carousel.stations for carousel in allowed), default=0) * model.facts.own_handlers,
+        most_handlers=max((it.stations for it in allowed.values()), default=0) * model.facts.own_handlers,
         seats=flight.seats,
         level=flight.terms.level,
         parts=[model.flights[key] for key in parts if key in model.flights],
@@ -124,7 +124,7 @@ def revision_of(flight: FlightFacts) -> str:
 def forecast_of(flight: FlightFacts, model: ViewModel) -> BagForecast | None:
     """Returns the forecast behind the plan in force, if the flight is in it."""
     snapshot, job = model.projection.snapshot, model.projection.jobs.get(flight.key)
-    if job is None or not model.is_active(flight):
+    if job is None or not model.facts.is_active(flight):
         return None
     # The snapshot counts from its start, and has what is loaded by then taken off.
     seen, waiting = len(flight.arrivals), job.stored + job.on_belt
