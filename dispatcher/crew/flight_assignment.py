@@ -15,7 +15,6 @@ from airport.layout import Airport
 from dispatcher.arrays import Flags, Ints
 from dispatcher.crew.breaks import available, on_break
 from dispatcher.crew.handlers import FlightCrew, HandlerSnapshot, Places, Tasks, by_label, pins_of, places_of
-from dispatcher.crew.matching import cheapest_matching
 
 # Costs are in periods of loading that are lost.
 WALK = 0.3  # a period of walking, even in idle time
@@ -70,6 +69,8 @@ def _match(
     places: Places,
 ) -> Ints:
     """Returns the index of each handler's flight, as [handler, period]."""
+    from scipy.optimize import linear_sum_assignment  # its import takes half a second, and only crews need it
+
     periods, indices = free.shape[1], {(crew.flight, crew.carousel): n for n, crew in enumerate(crews)}
     needed = np.zeros((len(crews), periods), np.int64)
     for row, crew in zip(needed, crews, strict=True):
@@ -107,7 +108,7 @@ def _match(
         cost = np.where(job[people, None] == slots, -STRAIN, cost) + STRAIN * strain[people, None].clip(max=1)
         cost += PIN * (pin >= 0) * np.where(pin == carousels[slots], -1, 1)
         cost += unfit[people][:, slots]
-        rows, columns = cheapest_matching(cost)
+        rows, columns = linear_sum_assignment(cost)
         is_able = cost[rows, columns] < BARRED / 2
         rows, columns = rows[is_able], columns[is_able]
         jobs[people[rows], period] = slots[columns]
