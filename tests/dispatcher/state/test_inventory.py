@@ -119,3 +119,21 @@ def test_a_team_may_leave_an_urgent_flight_waiting_only_for_one_that_closes_soon
     state.fold(reported(name, "8:40", 0) for name in ("LX1", "LX2"))
     state.fold(tags(BagLoaded, "9:14", range(5), "LX2"))
     assert list(Inventory(state).stalled()) == [key("LX1")] * stalls
+
+
+@pytest.mark.parametrize(("clock", "loaded"), [("9:03", [0, 7]), ("9:08", [7, 10])])
+def test_without_scans_a_team_is_shared_by_its_own_flights_the_earliest_close_first(clock, loaded):
+    """Of the two at the carousel, only A may load these flights. A takes a bag every 30 seconds from 9:00."""
+    state = HallState(a_hall("carousel"))
+    state.fold([scheduled("LX1", "11:00"), scheduled("LX2", "10:00")])
+    state.fold([*tags(BagSorted, "6:00", range(10)), *tags(BagSorted, "6:00", range(10), "LX2")])
+    for handler, company in ("A", ""), ("B", "another"):
+        shift = {"handler": handler, "company": company, "start": at("6:00"), "end": at("14:00")}
+        state.fold(
+            [said(ShiftScheduled, "0:00", **shift), said(TaskReported, "8:30", handler=handler, place="C1")]
+        )
+    for flight, since in ("LX2", "9:00"), ("LX1", "9:01"):
+        state.apply(said(LoadingReported, since, flight=flight, carousel="C1", handlers=0, releasing=True))
+    state.apply(tick(clock))
+    inventory = Inventory(state)
+    assert [inventory.count(state.flights[key(name)]).loaded for name in ("LX1", "LX2")] == loaded
