@@ -30,7 +30,7 @@ SCANS = {"all": Scans(missed=0.02), "sorter and loading": Scans(kinds=("sorter",
 LARGE, SMALL_AIRCRAFT, LARGE_AIRCRAFT = 200, 150, 300  # seats
 
 
-def a_day(seed: int) -> tuple[Day, list[PastDay]]:
+def a_day(seed: int, flights: int) -> tuple[Day, list[PastDay]]:
     """Returns a day in a hall of random physics, and its history, which has no scans."""
     rng, kind = random.Random(seed), HALLS[seed % len(HALLS)]
     twin = TwinSettings(
@@ -41,7 +41,8 @@ def a_day(seed: int) -> tuple[Day, list[PastDay]]:
             FlightRule(min_seats=LARGE, speed=rng.uniform(0.5, 0.7)),
         ),
     )
-    *past, day = generate_days(kind.airport("hall"), DATES, 60, seed, staffing=kind.staffing, twin=twin)
+    airport = kind._replace(carousels=kind.carousels * max(1, flights // 80)).airport("hall")
+    *past, day = generate_days(airport, DATES, flights, seed, staffing=kind.staffing, twin=twin)
     return day, list(map(remember, past))
 
 
@@ -77,11 +78,12 @@ def main() -> None:
     """Plays the days, and prints the table."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seeds", default="1030:1060")
+    parser.add_argument("--flights", type=int, default=240)
     parser.add_argument("--planner", default="expected")
     options, found = parser.parse_args(), defaultdict(list)
     logging.disable(logging.WARNING)
     for seed in range(*map(int, options.seeds.split(":"))):
-        day, history = a_day(seed)
+        day, history = a_day(seed, options.flights)
         for label, scans in SCANS.items():
             twin = msgspec.structs.replace(day.twin, scans=scans)
             run = Run(replace(day, twin=twin), history, Settings(planner=options.planner, seed=seed))
