@@ -7,6 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 from airport.errors import BeltwiseError as BeltwiseError
+from airport.garbage import collector_paused
 
 if TYPE_CHECKING:
     from beltwise import workforce as workforce
@@ -37,7 +38,8 @@ if not TYPE_CHECKING:
             return import_module(f"{__name__}.{name}")
         if name not in _HOMES:
             raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-        return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+        with collector_paused():
+            return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
 
     def __dir__() -> list[str]:
         """Lists the public names, loaded or not."""

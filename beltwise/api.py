@@ -128,6 +128,7 @@ class Plan:
 
 
 @spelt_out
+@collector_paused()
 def replay(
     day: str | PathLike[str],
     *,
@@ -166,6 +167,7 @@ def finish(run: Run, bound: bool, progress: Callable[[int, int], None] | None) -
 
 
 @spelt_out
+@collector_paused()
 def snapshot(
     day: str | PathLike[str],
     time: datetime | str,
@@ -184,8 +186,7 @@ def snapshot(
         raise BeltwiseError(str(error)) from None
     if start not in periods:
         raise BeltwiseError(f"no flight of {day} can be loading at {iso(start, airport.zone)}")
-    with collector_paused():
-        inner = next(taken for taken, _ in run.steps() if taken.start == start)
+    inner = next(taken for taken, _ in run.steps() if taken.start == start)
     return Snapshot(time=local(start, airport.zone), _inner=inner)
 
 

@@ -11,7 +11,7 @@ from pathlib import Path
 
 from platformdirs import user_cache_path
 
-from airport.archive.reader import accepted, archive_of, history_folders, inspect_day
+from airport.archive.reader import accepted, archive_of, date_of, history_folders, inspect_day
 from airport.clock import DAY
 from airport.garbage import collector_paused
 from dispatcher.forecast.history import HISTORY_DAYS, PastDay, remember
@@ -35,8 +35,7 @@ def past_day(folder: Path) -> PastDay:
 
     A day with warnings is read every time, so that they are given every time.
     """
-    settings = (path for path in archive_of(folder).iterdir() if ".toml" in path.name.lower())
-    digest = cache_folder() / f"{_stamp([*folder.iterdir(), *settings], _code_stamp())}.pickle"
+    digest = _digest_of(folder)
     with suppress(Exception):  # there is none yet, and a damaged pickle may raise anything
         kept: PastDay = pickle.loads(digest.read_bytes())
         return kept
@@ -48,6 +47,20 @@ def past_day(folder: Path) -> PastDay:
             digest.write_bytes(pickle.dumps(past))
             _drop_old(digest.parent, int(time.time() // DAY))
     return past
+
+
+def unread_days(folder: Path) -> list[Path]:
+    """Returns the days of this day's history that the cache lacks. What is wrong is left to their reading."""
+    with suppress(OSError):
+        days = history_folders(archive_of(folder), date_of(folder) or date.min, HISTORY_DAYS)
+        return [day for day in days if not _digest_of(day).exists()]
+    return []
+
+
+def _digest_of(folder: Path) -> Path:
+    """Returns where the day is kept as it is now."""
+    settings = (path for path in archive_of(folder).iterdir() if ".toml" in path.name.lower())
+    return cache_folder() / f"{_stamp([*folder.iterdir(), *settings], _code_stamp())}.pickle"
 
 
 def _stamp(files: Iterable[Path], salt: str = "") -> str:

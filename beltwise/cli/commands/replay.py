@@ -1,6 +1,5 @@
 """`beltwise replay`."""
 
-import atexit
 import gc
 from collections.abc import Mapping
 from pathlib import Path
@@ -47,23 +46,25 @@ def replay(
     """Replay a day in the twin, with the dispatcher planning every period."""
     from airport.garbage import collector_paused
 
-    with collector_paused():  # the libraries make many objects as they load, and no garbage
-        from beltwise.api import finish
-        from beltwise.replays.results.files import check_folder
-        from beltwise.replays.runner import Run
-        from beltwise.replays.settings import Settings
-
     bound, overwrite = options.pop("bound"), options.pop("overwrite")
-    settings = Settings.checked(actual=actual, **options)
     with (
+        collector_paused(),  # libraries and days have many objects, and no garbage
         log_options.replay_log(kafka) as (log, name),
         terminal.progress_bar(f"Replaying {day.name}") as progress,
     ):
-        run = Run.of(day, settings, log, name)
+        from beltwise.replays.reading_ahead import reading_ahead
+
+        with reading_ahead(day):
+            from beltwise.api import finish
+            from beltwise.replays.results.files import check_folder
+            from beltwise.replays.runner import Run
+            from beltwise.replays.settings import Settings
+
+            run = Run.of(day, Settings.checked(actual=actual, **options), log, name)
         check_folder(out, run.day, overwrite)
         result = finish(run, bound, progress)
-    result.write(out, overwrite=overwrite)
-    atexit.register(gc.freeze)  # or the interpreter walks the whole day once more as it ends
+        result.write(out, overwrite=overwrite)
+        gc.freeze()  # or the collector walks the whole day as it resumes
     _show(result.summary)
     terminal.out.print(terminal.plain(f"Report: {out / 'report.html'}"))
 
