@@ -15,8 +15,15 @@ from dispatcher.arrays import Floats, Ints
 from dispatcher.crew.shifts.patterns import Pattern
 
 # What a handler's hour is worth, in paid hours, until the cover reaches `share * need + more` people.
-# The last tier is worth less than it costs: it only places the hours that contracts pay for anyway.
-SHARE, MORE, WORTH = np.array([(0.8, -0.3, 30.0), (1.0, -0.3, 10.0), (1.0, 0.0, 2.0), (1.25, 1.0, 0.25)]).T
+SHARE, MORE, WORTH = np.array(
+    [
+        (0.8, -0.3, 30.0),
+        (1.0, -0.3, 10.0),
+        (1.0, 0.0, 2.0),
+        (1.03, 0.0, 1.5),  # a reserve in the peaks, since most days were not checked
+        (1.25, 1.0, 0.25),  # worth less than it costs: it only places hours that contracts pay for anyway
+    ]
+).T
 CROWDING = 5.0  # the cost of an hour beyond the stations
 NOTABLE = 0.5  # people, from which on a shortage is named
 
