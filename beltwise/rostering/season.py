@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from airport.archive.reader import day_folders, read_day
+from airport.cores import on_all_cores
 from airport.day import Day
 from airport.errors import InputError
 from airport.terms import jobs_of
@@ -20,7 +21,6 @@ from dispatcher.crew.shifts.jobs import seats_of
 from dispatcher.crew.shifts.patterns import Pattern
 from dispatcher.crew.shifts.planner import ShiftPlan
 from dispatcher.crew.shifts.problem import OUT_OF_REACH, ShiftProblem
-from dispatcher.kernels import on_all_cores
 from workforce.instance import MAX_SEASONS
 
 

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from airport.archive.reader import archive_of, read_day
 from airport.clock import Time, local, wall_clock
+from airport.cores import on_all_cores
 from airport.crew import HandlerShift
 from airport.day import Day
 from airport.errors import BeltwiseError, InputError
@@ -26,7 +27,6 @@ from dispatcher.crew.shifts.patterns import Pattern
 from dispatcher.crew.shifts.problem import OUT_OF_REACH, ShiftProblem
 from dispatcher.crew.shifts.week.people import WEEK, Employee, WeekRules, weeks_of
 from dispatcher.crew.shifts.week.planner import WeekPlan, plan_week
-from dispatcher.kernels import on_all_cores
 
 MOST_DAYS = 5 * WEEK
 PEAK_FLIGHTS = 200  # that are replayed, so that the check takes no longer in a larger hall

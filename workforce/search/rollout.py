@@ -14,13 +14,14 @@ from math import log
 
 import numpy as np
 
+from airport.cores import on_all_cores
 from workforce.controls import Controls, decide
 from workforce.model import Doubles, Integers, Singles
 from workforce.performance import MeanEstimate
 from workforce.policies import Decision, Policy, fixed
 from workforce.search.racing import Race
 from workforce.simulation.engine import Span
-from workforce.simulation.simulator import Purpose, Simulator, copies, in_parallel
+from workforce.simulation.simulator import Purpose, Simulator, copies
 
 INDIFFERENCE = 5e-4  # As a share of one period's cost.
 # Shortages are rare and dear, so no decision is judged on a single block.
@@ -95,7 +96,7 @@ class Rollout:
             later = simulator.run(self._controls, crews, self._later, Purpose.ROLLOUT, block, 1)
             return now.total + self._later.discount * later.total
 
-        return np.array(in_parallel(work, jobs))
+        return np.array(on_all_cores(work, jobs))
 
 
 def _directions(intakes: int, levels: int) -> tuple[Integers, Integers]:

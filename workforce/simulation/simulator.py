@@ -5,17 +5,14 @@ meet the same luck in the same block, the final estimate meets none that the sea
 no result depends on which thread ran what.
 """
 
-import os
-from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Sequence
 from enum import IntEnum
 from functools import cache
 from math import ceil
-from typing import TypeVar
 
-import numba
 import numpy as np
 
+from airport.cores import on_all_cores
 from airport.errors import BeltwiseError
 from workforce.controls import Controls
 from workforce.headcount import season_crew
@@ -29,9 +26,6 @@ from workforce.simulation.resignations import tabulate
 
 CREWS_PER_BLOCK = 128
 LONGEST_STAY = 2000  # Periods. A run must outlast the mean stay many times over.
-
-Job = TypeVar("Job")
-Outcome = TypeVar("Outcome")
 
 
 class Purpose(IntEnum):
@@ -106,7 +100,7 @@ class Simulator:
             controls, home = ready[id(job[0])]
             return self.run(controls, copies(home, self.width), span, purpose, job[1])
 
-        return in_parallel(work, jobs)
+        return on_all_cores(work, jobs)
 
     def costs(self, jobs: Sequence[tuple[Policy, int]], purpose: Purpose = Purpose.SEARCH) -> Doubles:
         """Returns the mean cost per period as [job, replication], over runs short enough for a search."""
@@ -126,15 +120,3 @@ class Simulator:
 def copies(crew: Singles, count: int = CREWS_PER_BLOCK) -> Singles:
     """Returns an array of `count` crews that all equal this one."""
     return np.repeat(crew[:, None], count, axis=1)
-
-
-def in_parallel(work: Callable[[Job], Outcome], jobs: Sequence[Job]) -> list[Outcome]:
-    """Does the jobs on all cores, and returns their outcomes in order."""
-    threads = numba.config.NUMBA_NUM_THREADS
-    return list(_pool(threads, os.getpid()).map(work, jobs) if threads > 1 else map(work, jobs))
-
-
-@cache
-def _pool(threads: int, process: int) -> ThreadPoolExecutor:
-    """Returns this process's threads for the kernels, which release the GIL. A fork inherits none."""
-    return ThreadPoolExecutor(threads)

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from airport.cores import on_all_cores
 from dispatcher.arrays import Flags, Floats, Ints
-from dispatcher.kernels import on_all_cores
 from dispatcher.planning.budget import Budget
 from dispatcher.planning.expected.labels import NEVER, follow
 from dispatcher.planning.expected.pricing_input import Evaluation, PricingInput, Profiles, Tasks

@@ -6,6 +6,7 @@ from datetime import date
 from itertools import count
 
 from airport.clock import HOUR, local
+from airport.cores import on_all_cores
 from airport.crew import HandlerShift
 from airport.errors import BeltwiseError
 from airport.layout import Airport
@@ -16,7 +17,6 @@ from dispatcher.crew.shifts.week.lines import LineModel
 from dispatcher.crew.shifts.week.need import DayNeed, Need, Uncovered
 from dispatcher.crew.shifts.week.people import Employee, WeekRules
 from dispatcher.crew.shifts.week.roster import PASSES, CompanyRoster
-from dispatcher.kernels import on_all_cores
 
 
 @dataclass(frozen=True)
