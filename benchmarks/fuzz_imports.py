@@ -33,6 +33,7 @@ from beltwise.archives.importing import ImportOptions, import_sources
 from simulator.generator.sample_airport import sample_airport
 
 SLOW_SECONDS = 3.0  # of processor time for one input, which counts as a hang
+DAY_SECONDS = 0.02  # more for each day that it writes and checks
 
 FLIGHTS = (
     "Flight No,Date,STD,ETD,Delay,To,Seats,Agent,Status,A/D\n"
@@ -151,7 +152,8 @@ def main() -> None:
         with tempfile.TemporaryDirectory() as scratch:
             try:
                 ends[try_one(seed, Path(scratch))] += 1
-                assert time.process_time() - start < SLOW_SECONDS, "too slow"
+                days = len(list(Path(scratch).glob("archive/2*")))  # a damaged period may have thousands
+                assert time.process_time() - start < SLOW_SECONDS + DAY_SECONDS * days, "too slow"
             except Exception:
                 ends["failed"] += 1
                 print(f"seed {seed}: {traceback.format_exc(-2)}")

@@ -3,6 +3,7 @@
 import csv
 import difflib
 import logging
+import os
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
@@ -57,7 +58,8 @@ class Header(NamedTuple):
 
 def find_file(folder: Path, *names: str) -> Path | None:
     """Returns the one file with any of these names, in any letter case."""
-    found = sorted(path for path in folder.iterdir() if path.name.lower() in names)
+    # Not `iterdir`, which makes a path of each of an archive's days, every time that one of them is read.
+    found = sorted(folder / name for name in os.listdir(folder) if name.lower() in names)  # noqa: PTH208
     if len(found) > 1:
         raise InputError(found[0], f"{found[1].name} stands for the same file: keep one of them")
     return found[0] if found else None
@@ -74,14 +76,14 @@ def find_table(folder: Path, name: str) -> Path | None:
 
 def lookalikes(folder: Path, name: str) -> list[Path]:
     """Returns files that may be meant as this table: update.csv, updates (1).csv, updates.csv.txt."""
-    words = {path: re.findall("[a-z]+", path.name.lower()) for path in sorted(folder.iterdir())}
-    return [
-        path
-        for path in words
-        if path.name.lower().endswith((*SUFFIXES, ".csv.txt"))
-        and not path.name.startswith((".", "~"))
-        and difflib.get_close_matches(name, words[path], cutoff=0.8)
-    ]
+    return [path for path in sorted(folder.iterdir()) if _looks_like(path.name.lower(), name)]
+
+
+@lru_cache(4096)
+def _looks_like(file: str, table: str) -> bool:
+    """Says whether a file's name is that of a table, and has a word that is nearly this table's name."""
+    is_table = file.endswith((*SUFFIXES, ".csv.txt")) and not file.startswith((".", "~"))
+    return is_table and bool(difflib.get_close_matches(table, re.findall("[a-z]+", file), cutoff=0.8))
 
 
 def read_table(
