@@ -47,7 +47,7 @@ export function bar(stint, axis, marks) {
         h("span.block", { class: [block.paused ? "paused" : `h${Math.min(block.handlers, 4)}`, stint.ordered && !block.ordered && "tentative"], style: `flex:${axis.pixels(block)}` }, figure(block))),
       release >= Math.max(stint.since, axis.since) && release < stint.until &&
         h("i.release", { style: `left:${(100 * (axis.x(release) - left)) / (right - left)}%` }),
-      h("span.caption", { key: "caption", class: isNarrow && "narrow" },
+      h("span.caption", { key: "caption", class: [isNarrow && "narrow", axis.pixels(stint) < 24 && "sliver"] },
         lost > 0 && h("b.lost", flight.left ? [number(lost), h("span.sign", " left")] : [icon("left_bags"), number(lost)]),
         trouble && icon(trouble === "unconfirmed" ? "question" : "unopened"), flight.pins && icon("pin"), h("span.name", name), slips && icon("slip"))),
   ];
