@@ -5,16 +5,20 @@
 
 Those rows stand three times, at falling prices: for a job from its latest opening to its close, from the
 opening that its bags need, and from its drafted opening to its likely close. Room is then handed out in the
-same order.
+same order. A large hall is fitted in blocks of carousels, and a job stays in the block of its draft.
 """
 
-from collections.abc import Sequence
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
 from airport.clock import MINUTE, Time
+from airport.cores import on_all_cores
 from airport.day import MakeupRow
 from airport.errors import BeltwiseError
 from airport.layout import Airport
@@ -27,7 +31,10 @@ OFF_HABIT = 1.5  # for leaving the carousel of last week, or of the plan before
 PER_KILOMETRE = 0.1  # that a cart is towed
 GLANCE = 15 * MINUTE  # between the rows of the second and the third kind
 IMPOSSIBLE, CRAMPED, CROWDED = 100.0, 1.0, 0.3  # for each position too many in a row of each kind
+WHOLE_HALL, BLOCK = 24, 12  # the most carousels in a hall that is fitted at once, and in a larger one's block
 OPTIONS = {"mip_max_nodes": 20, "mip_rel_gap": 0.1, "mip_heuristic_run_rens": True}
+
+Choices = dict[int, list[int]]  # the carousels that each job may have
 
 
 class Wish(NamedTuple):
@@ -71,14 +78,32 @@ def fit(wishes: Sequence[Wish], airport: Airport) -> list[MakeupRow]:
     occupy(close, likely)
     open_earlier(first)
     return [
-        MakeupRow(wish.terms.name, airport.carousels[place].id, start + step * rules.period, wish.close)
-        for wish, place, step in zip(wishes, places, opening.tolist(), strict=True)
+        MakeupRow(wish.terms.name, airport.carousels[places[job]].id, start + step * rules.period, wish.close)
+        for job, (wish, step) in enumerate(zip(wishes, opening.tolist(), strict=True))
     ]
 
 
-def _carousels(wishes: Sequence[Wish], airport: Airport) -> list[int]:
-    """Returns each job's carousel, by the integer program."""
-    pairs = [(job, place) for job, wish in enumerate(wishes) for place in _allowed(wish, airport)]
+def _carousels(wishes: Sequence[Wish], airport: Airport) -> dict[int, int]:
+    """Returns each job's carousel."""
+    count = len(airport.carousels)
+    block_of = np.arange(count) * (math.ceil(count / BLOCK) if count > WHOLE_HALL else 1) // count
+    blocks = defaultdict[int, Choices](dict)
+    for job, wish in enumerate(wishes):
+        allowed = _allowed(wish, airport)
+        wanted = (own for own in (wish.drafted, wish.habit) if own)
+        homes = [place for own in wanted for place in airport.indices_of((own,)) if place in allowed]
+        block = block_of[homes[0] if homes else allowed[job % len(allowed)]]
+        blocks[block][job] = [place for place in allowed if block_of[place] == block]
+
+    def choose(choices: Choices) -> Iterable[tuple[int, int]]:
+        return zip(choices, _chosen([wishes[job] for job in choices], choices.values(), airport), strict=True)
+
+    return dict(chain.from_iterable(on_all_cores(choose, list(blocks.values()))))
+
+
+def _chosen(wishes: Sequence[Wish], choices: Iterable[list[int]], airport: Airport) -> list[int]:
+    """Returns one of each job's choices of carousel, by the integer program."""
+    pairs = [(job, place) for job, own in enumerate(choices) for place in own]
     job, place = np.array(pairs).T
     opening, needed, latest, close, likely = np.array([wish[1:6] for wish in wishes]).T[:, job]
     carts = np.array([wish.terms.positions for wish in wishes])[job]
@@ -86,7 +111,7 @@ def _carousels(wishes: Sequence[Wish], airport: Airport) -> list[int]:
 
     def crowds(since: Ints, until: Ints, moments: Ints) -> tuple[sparse.csr_array, Floats]:
         blocks, limits = [sparse.csr_array((0, len(pairs)))], []
-        for own in np.flatnonzero(np.isfinite(room)).tolist():
+        for own in np.unique(place[np.isfinite(room[place])]).tolist():
             there = carts * ((place == own) & (since <= moments[:, None]) & (moments[:, None] < until))
             blocks.append(sparse.csr_array(there[there.sum(axis=1) > room[own]]))
             limits += [room[own]] * blocks[-1].shape[0]

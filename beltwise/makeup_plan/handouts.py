@@ -3,6 +3,7 @@
 import json
 import math
 import re
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from pathlib import Path
@@ -13,6 +14,7 @@ from airport.clock import HOUR, Time, local, wall_clock
 from airport.crew import ROOM, HandlerShift
 from airport.day import MakeupRow
 from airport.tables.writer import workbook_bytes
+from airport.terms import Terms
 from beltwise.makeup_plan.outlook import TightSpot
 from beltwise.makeup_plan.planning import MakeupPlan
 from beltwise.printing import render
@@ -68,7 +70,9 @@ def lines_of(plan: MakeupPlan) -> list[Line]:
 
 def stays_of(plan: MakeupPlan) -> dict[HandlerShift, list[Posting]]:
     """Returns each person's places in a replay of the plan. A team's flights are those planned there."""
-    stays, jobs = {}, list(zip(plan.rows, (wish.terms for wish in plan.wishes), strict=True))
+    stays, jobs = {}, defaultdict[str, list[tuple[MakeupRow, Terms]]](list)
+    for row, wish in zip(plan.rows, plan.wishes, strict=True):
+        jobs[row.carousel].append((row, wish.terms))
     for person in sorted(plan.outcomes[-1].people, key=lambda own: own.shift[:2]):
         shift, own = person.shift, list[Posting]()
         for (start, post), (end, _) in pairwise([*person.posts, (shift.end, None)]):
@@ -76,11 +80,7 @@ def stays_of(plan: MakeupPlan) -> dict[HandlerShift, list[Posting]]:
                 continue
             names = [post.flight.flight] if post.flight else []
             if not names and is_loading(post, plan.day.airport):
-                there = (
-                    job
-                    for row, job in jobs
-                    if row.carousel == post.place and start < row.close and row.open < end
-                )
+                there = (job for row, job in jobs[post.place] if start < row.close and row.open < end)
                 names = [job.name for job in there if job.may_be_loaded_by(shift.company, shift.level)]
             own.append(Posting(shift.handler, start, end, post.place, ", ".join(names)))
         stays[shift] = own

@@ -85,6 +85,17 @@ def test_last_weeks_carousel_is_kept_unless_it_is_full_and_a_pin_always_is():
     ]
 
 
+def test_a_large_hall_is_fitted_in_blocks_that_keep_drafts_and_pins():
+    hall = structs.replace(
+        HALL, carousels=tuple(structs.replace(HALL.carousels[0], id=f"C{n}") for n in range(40))
+    )
+    full = hall.carousels[0].positions
+    wishes = [wish(f"F{n}", at("9:00"), full, drafted=f"C{n // 2 * 2}") for n in range(36)]
+    rows = fit([*wishes, wish("P", at("9:00"), full, drafted="C0", pinned="C39")], hall)
+    assert len({row.carousel for row in rows}) == 37 and rows[-1].carousel == "C39"
+    assert {row.carousel for row in rows} >= {own.drafted for own in wishes}
+
+
 def test_the_range_holds_on_four_days_of_five():
     days = np.random.default_rng(0).negative_binomial(2, 2 / 62, (1000, 5))
     held = [left.low <= day[0] <= left.high for day in days for left in [left_bags(day[1:])]]
