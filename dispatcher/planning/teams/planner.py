@@ -29,15 +29,15 @@ RELAXING = 0.5  # of the budget
 # The annealing's effort is counted in flights and handlers. From the last plan, it is a share of them, and
 # one more for each bag that is at stake, up to so many times them.
 LEAST_EFFORT, MOST_EFFORT = 0.15, 2.0
-SMALLEST_SIZE, LARGEST_SIZE = 50, 600  # a hall counts as no fewer and no more, so that replans stay quick
+SMALLEST_SIZE, LARGEST_SIZE = 64, 600  # a hall counts as no fewer and no more, so that replans stay quick
 
 
 class TeamEffort(NamedTuple):
     """How hard a replan tries, within its budget."""
 
-    rounds: int = 8  # of column generation
-    moves: int = 90  # of the annealing, for each flight and handler
-    from_scratch: int = 8  # times the moves, with no last plan to start from
+    rounds: int = 5  # of column generation
+    moves: int = 70  # of the annealing, for each flight and handler
+    from_scratch: int = 10  # times the moves, with no last plan to start from
 
 
 class TeamPlanner:
@@ -111,7 +111,7 @@ class TeamPlanner:
     ) -> Relaxed:
         """Solves the relaxation from the kept plan's prices, or only applies those while they are fresh."""
         if not (kept and isinstance(kept.warm_start, Memory) and (last := kept.warm_start.relaxed)):
-            return relaxation.solve(self._solver, budget, 2 * self._effort.rounds)
+            return relaxation.solve(self._solver, budget, 3 * self._effort.rounds)
         elapsed = kept.periods_before(snapshot)
         if elapsed and kept.start // REPRICING == snapshot.start // REPRICING:
             return relaxation.at_old_prices(last, elapsed)

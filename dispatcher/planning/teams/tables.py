@@ -30,10 +30,10 @@ LATE_SHARE, LATE_HALF_LIFE = 2 / 3, 5.0  # of `bag_at_risk`, for a bag that is s
 STRANDED = 7 / 3  # times `bag_at_risk`, for a bag that storage can't release in time: no replan mends that
 # An opening that is not now is charged `opening_risk`, and one whose positions a delayed flight keeps so
 # many times that. The more time it has to spare, the less of the flight is at stake.
-BLOCKED, BLOCKED_HALF_LIFE = 20.0, 12.0
-UNSEEN_WORK = (
-    25.0  # times `handler_minute` at the window's end, when flights that are not in view will want it
-)
+BLOCKED, WAITING_HALF_LIFE = 20.0, 12.0
+GAP_HALF_LIFE = 24.0  # of the wait until positions come free elsewhere, for a job of the mean size
+USUAL_OVERSTAY = 7.5  # minutes that a job is expected to overstay: beyond this, the rent grows in proportion
+UNSEEN_WORK = 25.0  # times `handler_minute` at the window's end, when flights not yet in view will want it
 STRAIN = 2.0  # times `handler_minute`, for a handler who has been at a carousel all the time so far
 
 
@@ -145,17 +145,14 @@ def flight_tables(
         STRANDED * objective.bag_at_risk * ((at_opening - releasable[:, :, None]).clip(min=0) @ shares)
     )
     bags, is_waiting = gathered[:, -1] @ shares, grid < closes[:, None]
-    spare = (closes - waits - bags / airport.storage.release_rate)[:, None] - grid
-    at_stake = (bags + objective.unopened_flight)[:, None] * 0.5 ** (
-        spare.clip(min=0) * minutes / BLOCKED_HALF_LIFE
-    )
-    at_stake *= objective.opening_risk * is_waiting
-    closed_cost += at_stake * (grid > 0) + objective.unopened_flight * ~is_waiting
-    # An opening can't be taken back, and jobs that are not yet in view will want positions too. A rent, by
-    # how sought after they are, lets a job open early only if it has many bags for each that it takes.
+    spare = ((closes - waits - bags / airport.storage.release_rate)[:, None] - grid).clip(min=0) * minutes
+    at_stake = objective.opening_risk * (bags + objective.unopened_flight)[:, None] * is_waiting
+    closed_cost += at_stake * 0.5 ** (spare / WAITING_HALF_LIFE) * (grid > 0)
+    closed_cost += objective.unopened_flight * ~is_waiting
     positions, is_open = np.array([(one.positions, bool(one.loading)) for one in flights], np.int64).T.copy()
-    rent = objective.packing_minute * minutes * min(1, positions.sum() / snapshot.positions[:, 0].sum())
-    closed_cost += rent * (positions * (1 - is_open))[:, None] * (closes[:, None] - grid).clip(min=0)
+    scarcity, unblocking = _scarcity(flights, positions, snapshot)
+    rent = objective.packing_minute * minutes * scarcity * positions * (1 - is_open)
+    closed_cost += rent[:, None] * (closes[:, None] - grid).clip(min=0)
     able = {own: _span([skill.covers(own) for skill in skills]) for own in {one.skill for one in flights}}
     preference = objective.carousel_costs(flights, snapshot)
     choices = np.arange(len(airport.carousels)) % np.array([[len(one.carousels) or 1] for one in flights])
@@ -183,7 +180,7 @@ def flight_tables(
         (urgency + objective.waiting_bag_minute * minutes).astype(np.float32),
         stored_cost.astype(np.float32),
         closed_cost,
-        BLOCKED * at_stake,
+        BLOCKED * at_stake * np.exp(-spare * unblocking[:, None]),
         overstay,
     )
 
@@ -197,6 +194,21 @@ def _timing(jobs: Sequence[Job], snapshot: Snapshot) -> Bags:
     supply = snapshot.airport.storage.release_rate * share_after(releasing_for + ages, physics.retrieval)
     direct, pace = share_after(open_for + ages, physics.transit), rate * share_after(ages, setup)
     return np.array([direct, supply, pace], np.float32)
+
+
+def _scarcity(jobs: Sequence[Job], positions: Ints, snapshot: Snapshot) -> tuple[float, Floats]:
+    """Returns how sought after positions are, and each job's chance per minute to get some once blocked.
+
+    An opening can't be taken back, and jobs that are not yet in view or are blocked will want positions too.
+    So a rent lets a job open early only if it has many bags for each. A blocked job waits until the flight
+    in its way closes, or a gap comes up elsewhere. A large one needs several to leave, so its gaps are rare.
+    """
+    overstays, sizes = [job.overstay for job in jobs], np.maximum(positions, 1)
+    minutes = np.concatenate(overstays).sum() * snapshot.airport.loading.period_minutes
+    closing = sum(own[0] for own in overstays if len(own)) / max(minutes, 1e-9)
+    needed = min(1, positions.sum() / snapshot.positions[:, 0].sum())
+    gaps = math.log(2) / GAP_HALF_LIFE * (sizes.mean() / sizes) ** 2
+    return needed * max(1, minutes / len(jobs) / USUAL_OVERSTAY), closing + gaps
 
 
 def _span(flags: list[bool]) -> tuple[int, int]:

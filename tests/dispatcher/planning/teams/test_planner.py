@@ -261,6 +261,29 @@ def test_small_flights_give_their_positions_up_to_a_large_one_that_came_into_vie
     assert planned(now, previous=before_it_came).flights[large.key].profile.opening in (0, 1)
 
 
+def risk_of_opening_after(holder, positions, slip_minutes):
+    """Returns what it costs to open where one closes that overstays every other time, and not elsewhere."""
+    slips = {"overstay": 0.5 * np.exp(-np.arange(36) * 5 / slip_minutes)}
+    flights = [
+        a_flight("H", 10, loading=OPEN, positions=holder, **slips),
+        a_flight("X", 30, stored=190, positions=positions, **slips),
+    ]
+    snapshot = with_people(flights, [], a_hall("carousel", positions=5))
+    problem, start, _ = TeamPlanner(SOLVER).prepare(snapshot, Work(200), None)
+    after, elsewhere = (
+        Annealing(problem, start._replace(assignments=np.array([[0, 0, 0], [carousel, 10, 10]]))).cost
+        for carousel in (0, 1)
+    )
+    return after - elsewhere
+
+
+def test_a_large_flight_in_a_storm_risks_most_by_counting_on_positions_that_another_holds():
+    large_in_a_storm = risk_of_opening_after(holder=2, positions=5, slip_minutes=120)
+    assert 10 < large_in_a_storm < 0.5 * 190
+    assert risk_of_opening_after(holder=2, positions=5, slip_minutes=15) < large_in_a_storm / 5
+    assert risk_of_opening_after(holder=5, positions=2, slip_minutes=120) < large_in_a_storm / 5
+
+
 @pytest.mark.parametrize(("promised", "opening", "cost"), [(20, 0, 1.5), (0, 20, 1.5), (20, 20, 0)])
 def test_another_carousel_costs_if_the_old_or_the_new_opening_is_near(promised, opening, cost):
     flight = a_flight("X", 24, stored=10)
