@@ -30,6 +30,7 @@ class Objective:
             bursts within a period, a queue that holds bags back, a forecast that is too low.
         starved_bag: A left bag beyond a tenth of its company's bags in view, on top, where there are several.
         opening_risk: The share of a job's loss that an opening costs if one lost order would spoil it.
+        refusal: By flight, the share of a job's loss that counts if a slip may spoil its opening.
         jam_minute: A carousel whose belt is full.
         queued_bag_minute: A bag that waits for room on a belt, on top of the jam.
         stored_bag_minute: A bag in storage. Work that is done early leaves room for surprises.
@@ -51,6 +52,7 @@ class Objective:
     bag_at_risk: float = 0.3
     starved_bag: float = 1.0
     opening_risk: float = 0.01
+    refusal: float = 0.7
     jam_minute: float = 0.78
     queued_bag_minute: float = 0.01
     stored_bag_minute: float = 0.00004

@@ -1,6 +1,6 @@
 """Moves and swaps flights between carousels, judged by the joint belt load on each path."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from dispatcher.planning.expected.labels import ZERO, jam_cost
 from dispatcher.planning.expected.pricing_input import Constants
 from dispatcher.planning.objective import BARRED
 from dispatcher.planning.promises import NOWHERE
+from dispatcher.planning.reserve import Overstays
 
 ANYWHERE = -2
 WORTH_A_MOVE, WORTH_A_SWAP = 1e-3, 0.05
@@ -24,6 +25,7 @@ class Shapes(NamedTuple):
     close: Ints
     positions: Ints  # none for a flight that is open, and has its own
     cost: Floats  # [shape]: on a belt without end
+    stake: Floats  # [shape]: what it costs if the opening is refused
     handlers: Ints  # [shape, period]
     stored: Floats  # [shape, period], the mean
     load: Bags  # [shape, period, path]: bags on the belt
@@ -41,6 +43,7 @@ class Occupancy(NamedTuple):
     stations: Ints  # [carousel, period]
     positions: Ints  # [carousel, period]
     room: Bags  # [carousel, period, path]: bags until a jam sets in
+    overstays: Overstays
     constants: Constants
     overflow: float  # the cost of a bag and period beyond the storage
 
@@ -67,6 +70,7 @@ def offer(layout: Occupancy, shapes: Shapes, carousels: Ints, must_gain: bool, t
             taken[shape] = cost < BARRED
         if taken[shape]:
             own.opening[flight], own.cost[flight] = shapes.opening[shape], shapes.cost[shape]
+            own.stake[flight] = shapes.stake[shape]
             for period in range(shapes.close[shape]):
                 layout.storage[period] -= shapes.stored[shape, period] - own.stored[flight, period]
                 own.stored[flight, period] = shapes.stored[shape, period]
@@ -150,7 +154,23 @@ def _cost_at(layout: Occupancy, shapes: Shapes, shape: int, carousel: int) -> fl
             jam += jam_cost(shapes.load[shape, period, path] - room, layout.constants) - jam_cost(
                 -room, layout.constants
             )
-    return float(layout.preference[flight, carousel] + jam / shapes.load.shape[2])
+    risk, opening = 0.0, shapes.opening[shape]
+    if shapes.stake[shape] > 0:
+        stations = layout.stations[carousel, opening] - shapes.handlers[shape, opening]
+        positions = layout.positions[carousel, opening] - need
+        risk = shapes.stake[shape] * chance_of_refusal(
+            layout.overstays, carousel, opening, stations, positions
+        )
+    return float(layout.preference[flight, carousel] + jam / shapes.load.shape[2] + risk)
+
+
+@inner_kernel
+def chance_of_refusal(kept: Overstays, carousel: Any, period: Any, stations: Any, positions: Any) -> Any:
+    """Returns the chance that a slip spoils an opening that leaves so much spare, for numbers or arrays."""
+    return np.maximum(
+        kept.chance[0, carousel, period] * (stations < kept.amount[0, carousel, period]),
+        kept.chance[1, carousel, period] * (positions < kept.amount[1, carousel, period]),
+    )
 
 
 @inner_kernel

@@ -21,6 +21,7 @@ from dispatcher.planning.expected.repacking import Menu, Packing, repack, steady
 from dispatcher.planning.objective import BARRED, staged_share
 from dispatcher.planning.plan import FlightPlan, Profile
 from dispatcher.planning.promises import NOWHERE, Promises
+from dispatcher.planning.reserve import Overstays
 from dispatcher.planning.rows import EXPOSED, LEFT, STORED
 from dispatcher.planning.work_rules import declared
 
@@ -48,6 +49,7 @@ class Placement:
         self._is_open = np.array([flight.loading is not None for flight in problem.flights])
         needs = np.array([flight.positions for flight in problem.flights])
         self._needs = needs * ~self._is_open * snapshot.limits_positions
+        self._stakes = problem.objective.refusal * problem.stakes()
         self._chosen = Profiles.of(chosen, snapshot.horizon)
         self._chosen_shapes = self._shapes(everyone, self._chosen)
         staged = staged_share(np.minimum(promises.opening, self._chosen_shapes.opening), snapshot)
@@ -118,6 +120,7 @@ class Placement:
             stations=hall.stations.copy(),
             positions=problem.limits.free_positions.copy(),
             room=room,
+            overstays=Overstays.of(snapshot),
             constants=problem.tasks.constants,
             overflow=float(
                 problem.objective.overflowing_bag_minute * snapshot.airport.loading.period_minutes
@@ -216,14 +219,22 @@ class Placement:
         held, is_home = shapes.handlers[indices], layout.carousel[indices] == carousels
         stations = layout.stations[carousels] + held * is_home[:, None]
         room = layout.room[carousels] + shapes.load[indices] * is_home[:, None, None]
-        if self._needs.any():
-            taken = (np.arange(held.shape[1]) >= shapes.opening[indices, None]) & is_home[:, None]
-            stations *= taken | (layout.positions[carousels] >= self._needs[indices, None])
+        taken = (np.arange(held.shape[1]) >= shapes.opening[indices, None]) & is_home[:, None]
+        spare = layout.positions[carousels] - self._needs[indices, None] * ~taken
+        stations *= (spare >= 0) | taken | self._is_open[indices, None]
         staff = np.array(
             [layout.staff[first:end].min(axis=0) for first, end in layout.staff_rows[indices].tolist()]
         )
         inputs = self._inputs.of(indices)
-        inputs = inputs._replace(most=np.minimum(inputs.most, np.minimum(staff + held, stations)), room=room)
+        crew = np.maximum(
+            1, held[np.arange(len(held)), shapes.opening[indices].clip(max=held.shape[1] - 1), None]
+        )
+        risk = exchange.chance_of_refusal(layout.overstays, carousels, slice(None), stations - crew, spare)
+        inputs = inputs._replace(
+            most=np.minimum(inputs.most, np.minimum(staff + held, stations)),
+            opening_price=inputs.opening_price + risk * self._stakes[indices, :-1],
+            room=room,
+        )
         cutoffs = (
             shapes.cost[indices]
             + place_costs[indices]
@@ -276,6 +287,7 @@ class Placement:
             close,
             self._needs[indices],
             result.costs,
+            self._stakes[indices, opening],
             profiles.handlers,
             result.stored,
             result.load,

@@ -16,12 +16,15 @@ from dispatcher.planning.expected.pricing import EXACT, QUICK, cheapest, evaluat
 from dispatcher.planning.expected.pricing_input import JAM_MARGIN, PricingInput, Profiles, tasks_of
 from dispatcher.planning.objective import Objective
 from dispatcher.planning.plan import Profile
+from dispatcher.planning.reserve import fresh_slips, share_at_stake
 from dispatcher.planning.rows import EXPOSED, HANDLERS, LEFT, OPEN, STORED
 from dispatcher.planning.snapshot import Snapshot
 from dispatcher.planning.solvers.choice import Solver
 from dispatcher.planning.solvers.program import SolverError
 
 WORTHWHILE = 1e-3  # bags: a column that gains less is not looked for
+REFUSED_FIRST = 0.6  # the chance that a slip takes its handlers from a given opening at its last chance
+SMALL_JOB = 0.5  # of what one handler loads in a block
 BELT_SHARE = 0.9  # of a belt, that a job may count on before it is placed
 
 
@@ -128,14 +131,25 @@ class Problem:
         amounts = self.limits.amounts(self.unpriced.flight, profiles.handlers, result)
         return float(result.costs.sum()) + self.limits.rows.penalty(amounts)
 
+    def stakes(self) -> Floats:
+        """Returns what a refused opening would cost, as [job, period], with one more period for never."""
+        periods, block = np.arange(self.snapshot.horizon + 1), self.snapshot.airport.loading.block
+        losses = [0 if job.loading else job.expected_bags for job in self.flights] + self.tasks.unopened
+        to_close = self.closes[:, None] - periods
+        stakes: Floats = losses[:, None] * share_at_stake(to_close - block) * (to_close > 0)
+        return stakes
+
     def _costs_of_opening(self) -> Floats:
         """Returns [job, period]: the risk of the last legal opening, or the cost of ending a pause."""
         costs, objective = np.zeros(self.limits.most.shape), self.objective
-        for index, job in enumerate(self.flights):
+        slips, block = REFUSED_FIRST * fresh_slips(self.snapshot), self.snapshot.airport.loading.block
+        for index, (job, unopened) in enumerate(zip(self.flights, self.tasks.unopened.tolist(), strict=True)):
             if job.loading:
                 costs[index] = objective.move
             elif len(chances := self.snapshot.openings(job)) > 1:
+                # A slip takes a handler from some job in any case, and it should be a small one.
+                bags, small = job.expected_bags, SMALL_JOB * block * job.rate
                 costs[index, chances[-1]] = objective.opening_risk * (
-                    job.expected_bags + self.tasks.unopened[index]
-                )
+                    bags + unopened
+                ) + objective.refusal * slips[chances[-1]] * max(0, bags - small)
         return costs

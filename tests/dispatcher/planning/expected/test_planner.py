@@ -109,6 +109,29 @@ def test_a_handler_whom_a_slip_is_likely_to_keep_is_not_promised_to_a_small_flig
     assert (own.carousel is not None) == opens
 
 
+@pytest.mark.parametrize(("kept", "carousel"), [(3, 0), (4, 1)])
+def test_a_last_chance_is_not_planned_where_a_slip_may_keep_the_stations(kept, carousel):
+    """Leaving the make-up plan costs 4 bags, and a refusal 0.7 x 0.3 x (40 + 5)."""
+    closing = Closing(carousel=0, handlers=kept, positions=0, overstay=np.full(6, 0.3))
+    job = a_flight("A", 6, certain=40 / 6, planned_carousel=0)
+    snapshot = a_snapshot([job], staff=9, airport=an_airport([(4, 200)] * 2), closing=(closing,))
+    (own,) = planned(snapshot).flights.values()
+    assert own.carousel == carousel
+
+
+@pytest.mark.parametrize(("chance", "opening"), [(0.0, 2), (0.3, 1)])
+def test_a_large_flight_opens_before_another_may_slip_at_its_last_chance(chance, opening):
+    """The period costs 1 bag. The last chance costs 0.55, and 20 more at the chance of a slip."""
+    loading = Loading(0, 1, releasing=True, held=9, changes=0)
+    flights = [
+        a_flight("A", 2, loading=loading, overstay=np.full(6, chance)),
+        a_flight("B", 8, stored=50, carousels=(1,)),
+    ]
+    snapshot = a_snapshot(flights, staff=9, airport=an_airport([(4, 200)] * 2))
+    _, own = planned(snapshot, Objective(handler_minute=0.2)).flights.values()
+    assert own.profile.opening == opening
+
+
 def test_an_opening_does_not_take_the_stations_that_an_open_flight_needs():
     """Both want three of the six stations, which are split four to two."""
     loading = Loading(0, 1, releasing=True, held=9, changes=0)
