@@ -51,7 +51,7 @@ class Inputs:
 
     @property
     def moment(self) -> str:
-        return f"{self.day.name}T17:00"
+        return f"{self.day.name}T{'17:00' if self.size >= 200 else '07:30'}"  # a small day has only a morning
 
     @cached_property
     def week(self) -> Path:

@@ -23,6 +23,7 @@ NEAR_ENOUGH = 0.35  # of the allowance: from there on, a round would save under 
 RISE, FALL, LOCAL_GAIN = 0.07, 0.04, 0.03
 DAMPING = 0.3  # of the allowance, added to both sides of that ratio
 BLUR, LAG = 1.25, 0.25  # hours: bags are left for want of hands around and before their close
+STEEP = 2  # a step in the margins is halved if the hours change by so many times more, as in a small hall
 NUDGES = 8  # corrections in one round, until they change the shifts
 AS_GOOD = 1.1  # of candidates that fail, one that leaves so many times the fewest bags is no worse
 
@@ -139,14 +140,21 @@ def _next(problem: ShiftProblem, tried: list[Candidate], left: Sequence[Loss]) -
 
     for _ in range(NUDGES):
         candidate = problem.cover(margins := corrected(problem, margins, left))
+        step = np.mean([np.log(own / last.margins[skill]) for skill, own in margins.items()])
+        if last.hours and candidate.hours and abs(np.log(candidate.hours / last.hours)) > STEEP * abs(step):
+            halfway = problem.cover(_between(last.margins, margins))
+            candidate = halfway if is_promising(halfway) else candidate
         if is_promising(candidate):
             return candidate
-        if best and best is not last and candidate.hours >= best.hours:  # so try halfway to that one
-            candidate = problem.cover(
-                {key: np.sqrt(own * best.margins[key]) for key, own in last.margins.items()}
-            )
+        if best and best is not last and candidate.hours >= best.hours:
+            candidate = problem.cover(_between(last.margins, best.margins))
             return candidate if is_promising(candidate) else None
     return None
+
+
+def _between(one: Margins, other: Margins) -> Margins:
+    """Returns the margins that lie halfway."""
+    return {skill: np.sqrt(own * other[skill]) for skill, own in one.items()}
 
 
 def _headcounts(candidate: Candidate) -> list[list[tuple[Time, int]]]:
