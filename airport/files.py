@@ -94,6 +94,14 @@ def written_by(path: Path, by: str) -> bool:
         return False
 
 
+def stamp_of(paths: Iterable[Path]) -> str:
+    """Returns a digest that changes whenever one of the files does. An editor's lock link is no file."""
+    stats = ((str(path.absolute()), path.stat()) for path in sorted(paths) if path.is_file())
+    return _digest(
+        repr([(name, it.st_ino, it.st_size, it.st_ctime_ns, it.st_mtime_ns) for name, it in stats])
+    )
+
+
 def make_folder(folder: Path) -> list[Path]:
     """Makes a private folder with any that are missing above it, and returns the new ones, top first."""
     missing = [path for path in (*reversed(folder.parents), folder) if not path.exists()]

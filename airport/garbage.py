@@ -8,8 +8,9 @@ from contextlib import contextmanager
 @contextmanager
 def collector_paused() -> Iterator[None]:
     """Turns garbage collection off, which only costs time while rows are read or a day is replayed."""
-    was_on = gc.isenabled()
-    gc.disable()
+    # Only a thread that will turn it on again turns it off, or two at once could leave it off for good.
+    if was_on := gc.isenabled():
+        gc.disable()
     try:
         yield
     finally:

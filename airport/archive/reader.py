@@ -12,7 +12,7 @@ import msgspec
 from airport.archive.day_reader import DayReader, TableSettings
 from airport.day import Day
 from airport.errors import InputError
-from airport.files import RECEIPTS, written_by
+from airport.files import RECEIPTS, stamp_of, written_by
 from airport.layout import Airport
 from airport.tables.mapping import MAPPING_FILE
 from airport.tables.reader import find_file
@@ -83,9 +83,15 @@ def archive_of(folder: Path) -> Path:
     return folder.resolve().parent if folder.name in ("", "..") else folder.parent
 
 
-def inspect_day(folder: Path, as_history: bool = False, flights_only: bool = False) -> CheckedDay:
+def day_stamp(folder: Path) -> str:
+    """Returns a digest that changes whenever a file of the day does, or one of its archive's settings."""
+    settings = (path for path in archive_of(folder).iterdir() if ".toml" in path.name.lower())
+    return stamp_of([*folder.iterdir(), *settings])
+
+
+def inspect_day(folder: Path, as_history: bool = False) -> CheckedDay:
     """Reads as much of a day as it can."""
-    reader, day = day_reading(folder, as_history, flights_only)
+    reader, day = day_reading(folder, as_history)
     return CheckedDay(day, reader.errors, reader.warnings)
 
 

@@ -50,10 +50,8 @@ def read_roster(file: RosterFile, airport: Airport, days: Sequence[date]) -> Dut
     table = Columns(file.shifts())
     columns, numbers = table.table.columns, table.table.row_numbers
     dates = columns["date"] + columns["end_date"] + columns["start"]
-    moments = file.moments(airport.zone, "start", dates, days[0] if days else None)
-    with_eve = [day - timedelta(days=1) for day in days[:1]] + list(
-        days
-    )  # whose night shifts reach the first
+    moments = file.moments(airport.zone, "start", dates, days[0])
+    with_eve = [days[0] - timedelta(days=1), *days]  # whose night shifts reach the first
     in_title = moments.day_in(f"{file.file.path.name} {file.file.title}")
     titled = in_title if days[1:] else None  # a single day's folder or flights say more than a title
     in_hours = _are_hours(words(file.columns.get("break_minutes", "")), columns["break_minutes"])

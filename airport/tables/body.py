@@ -15,7 +15,8 @@ _NOTE = re.compile(
     r"|page [0-9]+|end of|[0-9][0-9,.]* (?:rows?|records?|flights?))\b|©|# |```",
     re.IGNORECASE,
 )
-_LAST_LINE = re.compile(r"(?i)(?:(?:grand )?totals?|sum|summe|gesamt):?|```")  # which any table may end with
+# Any table may end with these. A bare Sum may be a handler's name.
+_LAST_LINE = re.compile(r"(?i)(?:(?:grand )?totals?|summe|gesamt):?|sum:|```")
 _SENTENCE = re.compile(r"[^\W\d]{2}\W* +\W*[^\W\d]{2}|^[-=_*]{3,}$")
 _CELL_ERROR = re.compile(r"#(?:[A-Z/0]{3,9}!|NAME\?|#{3,})|Err:5\d\d")
 _DATED = re.compile(r"time|date|sched|estim|actual|depart|since|until|from|start|end|open|close|_bag")

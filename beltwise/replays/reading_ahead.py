@@ -14,7 +14,8 @@ WORTH_A_PROCESS = 1_000_000  # bytes of tables
 def reading_ahead(day: Path) -> Iterator[None]:
     """Reads from the last day of the history backwards, until the context ends."""
     unread = unread_days(day)
-    if sum(path.stat().st_size for folder in unread for path in folder.glob("*.*")) < WORTH_A_PROCESS:
+    tables = (path for folder in unread for path in folder.glob("*") if path.is_file())
+    if sum(path.stat().st_size for path in tables) < WORTH_A_PROCESS:
         yield
         return
     worker = Workers()

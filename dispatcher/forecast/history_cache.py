@@ -1,9 +1,7 @@
 """Keeps what the forecast needs of each past day in the user's cache, which is safe to delete."""
 
-import hashlib
 import pickle
 import time
-from collections.abc import Iterable
 from contextlib import suppress
 from datetime import date
 from functools import cache
@@ -11,8 +9,9 @@ from pathlib import Path
 
 from platformdirs import user_cache_path
 
-from airport.archive.reader import accepted, archive_of, date_of, history_folders, inspect_day
+from airport.archive.reader import accepted, archive_of, date_of, day_stamp, history_folders, inspect_day
 from airport.clock import DAY
+from airport.files import stamp_of
 from airport.garbage import collector_paused
 from dispatcher.forecast.history import HISTORY_DAYS, PastDay, remember
 
@@ -59,22 +58,14 @@ def unread_days(folder: Path) -> list[Path]:
 
 def _digest_of(folder: Path) -> Path:
     """Returns where the day is kept as it is now."""
-    settings = (path for path in archive_of(folder).iterdir() if ".toml" in path.name.lower())
-    return cache_folder() / f"{_stamp([*folder.iterdir(), *settings], _code_stamp())}.pickle"
-
-
-def _stamp(files: Iterable[Path], salt: str = "") -> str:
-    """Returns a name that changes whenever one of the files does."""
-    stats = ((str(path.absolute()), path.stat()) for path in sorted(files))
-    facts = [(path, stat.st_ino, stat.st_size, stat.st_ctime_ns, stat.st_mtime_ns) for path, stat in stats]
-    return hashlib.sha256(repr((salt, facts)).encode()).hexdigest()[:32]
+    return cache_folder() / f"{day_stamp(folder)}-{_code_stamp()}.pickle"
 
 
 @cache
 def _code_stamp() -> str:
     """Returns the stamp of the code that reads a day."""
     root = Path(__file__).parents[2]
-    return _stamp(path for package in ("airport", "dispatcher") for path in (root / package).rglob("*.py"))
+    return stamp_of(path for package in ("airport", "dispatcher") for path in (root / package).rglob("*.py"))
 
 
 @cache

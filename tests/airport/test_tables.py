@@ -200,3 +200,5 @@ def test_damage_gives_a_table_or_an_input_error(tmp_path_factory, clean, thousan
 def test_a_last_row_of_totals_is_no_row_of_the_table(tmp_path):
     (path := tmp_path / "staff.csv").write_text("handler,hours\nSum,38\nB,20\nTotal,58\n")
     assert read_table(path, ["handler", "hours"]).columns["handler"] == ["Sum", "B"]
+    path.write_text("handler,hours\nB,20\nSum,38\n")
+    assert read_table(path, ["handler", "hours"]).columns["handler"] == ["B", "Sum"]

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from airport.archive.day_reader import DayReader
-from airport.archive.reader import read_settings
+from airport.archive.reader import day_stamp, read_settings
 from airport.day import MakeupRow
 from airport.errors import InputError
 from airport.flights import FlightKey
@@ -24,7 +24,7 @@ log = logging.getLogger(__name__)
 class MakeupTable(NamedTuple):
     """A day's make-up table as it was last read."""
 
-    stamp: object  # of its file
+    stamp: str  # of its folder
     version: int
     rows: tuple[MakeupRow, ...]
     fault: str
@@ -64,14 +64,11 @@ class MakeupReader:
 
     def _table(self, folder: Path, day: date) -> MakeupTable | None:
         """Returns the folder's table, if it has one. A table with a fault keeps the rows that it had."""
-        last, stamp = self._tables.get(day, MakeupTable(None, 0, (), "")), None
+        last, stamp = self._tables.get(day, MakeupTable("", 0, (), "")), ""
         try:
             if not (folder.is_dir() and (path := find_table(folder, "makeup"))):
                 return None
-            stamp = sorted(
-                (each.name, each.stat().st_mtime_ns, each.stat().st_size) for each in folder.iterdir()
-            )
-            if stamp == last.stamp:
+            if (stamp := day_stamp(folder)) == last.stamp:
                 return last
             reader = DayReader(
                 folder, self._terminal.airport, day, ("makeup",), settings=read_settings(folder.parent)

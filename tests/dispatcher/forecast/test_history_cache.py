@@ -19,6 +19,9 @@ def test_a_day_is_recalled_until_it_changes_or_the_cache_is_damaged(tmp_path, mo
     assert len(reads) == 1
     write_day(tmp_path, a_day({"LX2": "11:00"}, [("9:00", "LX2", 1)]))
     assert list(past_day(folder).flights) == ["LX2"]
+    for lock in tmp_path / ".#airport.toml", folder / ".#bags.csv":  # as Emacs makes them
+        lock.symlink_to("somebody@host.1234")
+    assert list(past_day(folder).flights) == ["LX2"] and len(reads) == 2
     for file in (tmp_path / "cache").rglob("*.pickle"):
         file.write_bytes(file.read_bytes()[:50])
     assert list(past_day(folder).flights) == ["LX2"] and len(reads) == 3
