@@ -45,14 +45,14 @@ def airport_text(airport: Airport) -> str:
     return tomli_w.dumps({key: value for key, value in stated.items() if value not in (None, (), [], {})})
 
 
-def write_airport(archive: Path, airport: Airport, by: str | None = None, overwrite: bool = True) -> None:
+def write_airport(archive: Path, airport: Airport) -> None:
     """Writes the archive's airport.toml, and makes its folder if need be."""
-    write_file(archive / AIRPORT_FILE, airport_text(airport), by=by, overwrite=overwrite)
+    write_file(archive / AIRPORT_FILE, airport_text(airport), overwrite=True)
 
 
-def write_twin(archive: Path, settings: TwinSettings, by: str | None = None, overwrite: bool = True) -> None:
+def write_twin(archive: Path, settings: TwinSettings) -> None:
     """Writes the archive's twin.toml."""
-    write_file(archive / TWIN_FILE, tomli_w.dumps(msgspec.to_builtins(settings)), by=by, overwrite=overwrite)
+    write_file(archive / TWIN_FILE, tomli_w.dumps(msgspec.to_builtins(settings)), overwrite=True)
 
 
 def with_parts(
@@ -69,10 +69,10 @@ def with_parts(
     return spread(header, "flight", "part"), [spread(row, *split_job(airport, row[at])) for row in rows]
 
 
-def write_day(archive: Path, day: Day, by: str | None = None, overwrite: bool = True) -> Path:
+def write_day(archive: Path, day: Day, by: str | None = None) -> Path:
     """Writes all of a day's tables or none, in place of any earlier ones, and returns their folder."""
     folder = archive / day.date.isoformat()
-    write_files({folder / name: data for name, data in day_files(day).items()}, by=by, overwrite=overwrite)
+    write_files({folder / name: data for name, data in day_files(day).items()}, by=by, overwrite=True)
     return folder
 
 

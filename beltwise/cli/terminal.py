@@ -44,16 +44,13 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[object]], least_w
 
 
 @contextmanager
-def progress_bar(title: str, lines: bool = False) -> Iterator[Callable[[int, int], None]]:
+def progress_bar(title: str) -> Iterator[Callable[[int, int], None]]:
     """Yields `show(done, total)`, which draws a bar on standard error if that is a terminal.
 
-    A file or a pipe gets a line at each further tenth, once the work has taken a while or, with `lines`,
-    from the start.
+    A file or a pipe gets a line at each further tenth, once the work has taken a while.
     """
     if not err.is_terminal:
-        if lines:
-            err.print(plain(title))
-        yield partial(_say_tenths, title, time.monotonic() + (0 if lines else QUIET_SECONDS), set())
+        yield partial(_say_tenths, title, time.monotonic() + QUIET_SECONDS, set())
         return
     columns = TextColumn("{task.description}", markup=False), BarColumn(), MofNCompleteColumn()
     with Progress(*columns, TimeElapsedColumn(), console=err, transient=True) as bar:

@@ -7,7 +7,6 @@ from typing import NamedTuple
 
 from airport.clock import MINUTE, Time
 from airport.flights import FlightKey
-from airport.layout import Airport
 from dispatcher.state.journal import Journal
 from dispatcher.state.stamps import TOLERANCE
 from dispatcher.state.ticks import LEAP
@@ -32,10 +31,8 @@ class ClockJump(NamedTuple):
 class ClockControl:
     """Sets one terminal's clock through the log. Each call raises ValueError with the reason if it can't."""
 
-    def __init__(
-        self, journal: Journal, airport: Airport, shadow: bool, publish: Callable[[Iterable[Event]], None]
-    ) -> None:
-        self._journal, self._airport, self._shadow, self._publish = journal, airport, shadow, publish
+    def __init__(self, journal: Journal, shadow: bool, publish: Callable[[Iterable[Event]], None]) -> None:
+        self._journal, self._shadow, self._publish = journal, shadow, publish
 
     def jump(self, to: Time) -> ClockJump:
         """Returns what it would do to set the clock to this time, and changes nothing."""

@@ -75,9 +75,7 @@ class TerminalRuntime:
         self._makeup = MakeupReader(terminal, follower.journal)
         self._clockless_since = self._unwritable_since = math.inf
         self._told: set[str] = set()
-        control = ClockControl(
-            follower.journal, self.airport, self.shadow, partial(EVENTS.publish, log, self.name)
-        )
+        control = ClockControl(follower.journal, self.shadow, partial(EVENTS.publish, log, self.name))
         self.clock_jump, self.set_clock, self.undo_clock = control.jump, control.set, control.undo
 
         def thread(job: str, step: Callable[[], None], pause: float = 0) -> RetryingThread:
@@ -153,7 +151,7 @@ class TerminalRuntime:
     def warnings(self) -> list[HallWarning]:
         """Returns the warnings about feeds, clock and archive. `warnings_of` has those about the hall."""
         with self._follower.lock:
-            found = list(service_warnings(self._follower.journal, self.airport, self.shadow))
+            found = list(service_warnings(self._follower.journal, self.shadow))
         texts = (f"The make-up plan can't be read, and is not kept to: {it}." for it in self._makeup.faults)
         return found + [HallWarning("bad_makeup", text) for text in texts]
 
@@ -269,7 +267,7 @@ class TerminalRuntime:
     def _lacks_a_roster(self) -> bool:
         """Says whether there are flights to plan, and no roster to plan them with."""
         with self.state() as state:
-            return bool(state.now and state.flights) and lacks_a_roster(state, self.airport)
+            return bool(state.now and state.flights) and lacks_a_roster(state)
 
     def _check(self) -> None:
         """Checks that orders could be written. A standby would otherwise learn that only when needed."""

@@ -29,7 +29,7 @@ BagNotice = TypeVar("BagNotice", events.BagAnnounced, events.BagWithdrawn)
 BagMessage = (
     events.BagAnnounced | events.BagWithdrawn | events.BagSorted | events.BagScanned | events.BagLoaded
 )
-BAG_MESSAGES = frozenset(get_args(BagMessage))
+BAG_MESSAGES = frozenset(get_args(BagMessage))  # nine events in ten; `isinstance` is slow on their classes
 
 
 @dataclass

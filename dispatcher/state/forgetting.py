@@ -7,9 +7,9 @@ from msgspec.structs import replace
 from airport.clock import Time
 from airport.day import MAX_DAYS_AWAY
 from dispatcher.state.checkpoint import Checkpoint
+from dispatcher.state.flight import BAG_MESSAGES
 from dispatcher.state.fold import HallState
 from dispatcher.state.retention import outlives
-from dispatcher.state.screening import BAG_NEWS
 from streams.messages.base import FlightMessage, Message
 from streams.messages.override_store import OverrideStore
 
@@ -22,7 +22,7 @@ def unclaimed(state: HallState, day: date) -> list[FlightMessage]:
         for key, flight in state.flights.items()
         if not flight.schedules
         for message in flight.messages()
-        if key.date <= day or (key.date > reach and type(message) in BAG_NEWS)
+        if key.date <= day or (key.date > reach and type(message) in BAG_MESSAGES)
     ]
 
 

@@ -8,7 +8,8 @@ from typing import get_args
 
 from msgspec.structs import replace
 
-from dispatcher.state.screening import BAG_NEWS, fields_of
+from dispatcher.state.flight import BAG_MESSAGES
+from dispatcher.state.screening import fields_of
 from streams.logs.interface import Record
 from streams.messages.base import Message
 from streams.messages.crew import TaskRefused
@@ -34,7 +35,7 @@ class Identities:
 
     def know(self, message: Message) -> None:
         """Notes a message that counts."""
-        if type(message) not in BAG_NEWS:
+        if type(message) not in BAG_MESSAGES:
             identity = _identity(message)
             if message.time < self._earliest.setdefault(identity, message).time:
                 self._earliest[identity] = message

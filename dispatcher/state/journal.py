@@ -4,9 +4,7 @@ To forget a day is to fold the other messages again, and a checkpoint is those m
 So neither needs to know what the state looks like.
 """
 
-import logging
 import threading
-import time
 from collections import Counter
 from collections.abc import Iterable
 from datetime import date
@@ -17,23 +15,17 @@ from msgspec.structs import replace
 
 from airport.clock import DAY, Time, local
 from airport.layout import Airport
+from dispatcher.state import screening
 from dispatcher.state.checkpoint import Checkpoint
+from dispatcher.state.flight import BAG_MESSAGES
 from dispatcher.state.fold import HallState
 from dispatcher.state.forgetting import unclaimed, without_day
 from dispatcher.state.identities import Identities
 from dispatcher.state.letters import Letters, letter
-from dispatcher.state.screening import (
-    BAG_NEWS,
-    MAX_FLIGHTS,
-    against_a_bag,
-    misfit,
-    objection,
-    unknown_carousels,
-)
+from dispatcher.state.screening import against_a_bag, objection
 from dispatcher.state.stamps import TOLERANCE, Stamps
 from dispatcher.state.ticks import LEAP, Ticks
 from streams.logs.interface import Record
-from streams.messages.base import FlightMessage
 from streams.messages.events import ClockSet, ClockTicked, Event, FlightScheduled, ShadowOverride
 from streams.messages.feed import FeedFault
 from streams.messages.notices import DeadLetter
@@ -41,11 +33,9 @@ from streams.messages.orders import FlightClosed, Instruction, PeriodOrdered, Ta
 from streams.messages.overrides import OverrideUndone
 from streams.topics import EVENTS, ORDERS, BadMessage
 
-log = logging.getLogger(__name__)
-
 
 class Journal:
-    """Screens what the log holds, and folds the rest. Hold `lock` where other threads write to it."""
+    """Files each record of the log as the screening and the ticks judge it. Hold `lock` among threads."""
 
     state: HallState
     furthest_ordered: Time
@@ -68,19 +58,17 @@ class Journal:
         self.corrections: dict[str, Event] = {}
         self.first_reading: Time = 0  # of the clock, since the start
         self._wall_clock, self._airport, self._shadow = wall_clock, airport, shadow
-        self._last_news, self._quiet_until = 0, 0.0
+        self._last_news: Time = 0
         self.restore(start or Checkpoint())
 
     def restore(self, checkpoint: Checkpoint) -> None:
         """Starts again from a checkpoint."""
         self.events_offset, self.orders_offset = checkpoint.events_offset, checkpoint.orders_offset
         self.events_identity, self.orders_identity = checkpoint.events_identity, checkpoint.orders_identity
-        # The offsets of the hall's own last news, its last tick, and the last tick that moved the clock.
-        self.news_offset = self.tick_offset = self.moved_offset = checkpoint.events_offset - 1
+        self.news_offset = checkpoint.events_offset - 1  # of the hall's own last news
         self.mark = checkpoint.mark  # of the last period that was ordered to its end
         self.takeover, self.has_predecessor = checkpoint.takeover, False  # the one in force
-        self.ticks = Ticks(self._wall_clock, checkpoint.simulated, checkpoint.clock)
-        self._last_tick: Time = 0
+        self.ticks = Ticks(self._wall_clock, checkpoint.simulated, checkpoint.clock, self.news_offset)
         self._refold(checkpoint)
 
     def take_event(self, record: Record) -> None:
@@ -155,13 +143,7 @@ class Journal:
 
     def against_setting(self, now: Time) -> str:
         """Returns why an operator can't set the clock to this time, or nothing if they can."""
-        is_present = abs(now - time.time()) <= LEAP
-        if (
-            not (self.ticks.simulated or is_present)
-            and local(now, self._airport.zone).date() <= self.archived_through
-        ):
-            return "that day is over and in the archive"
-        return self.ticks.against_setting(now)
+        return self.ticks.against_setting(now, local(now, self._airport.zone).date() <= self.archived_through)
 
     def has_flights_around(self, moment: Time) -> bool:
         """Says whether any flight is scheduled for the moment's day or one beside it. It needs no lock."""
@@ -241,7 +223,7 @@ class Journal:
     def _took_bag_news(self, event: Any, offset: int) -> bool:
         """Folds the event if it is sound news of a bag. This limits the intake, so it does no more."""
         state, known = self.state, len(self._events)
-        if type(event) not in BAG_NEWS or len(state.flights) >= MAX_FLIGHTS:
+        if type(event) not in BAG_MESSAGES or len(state.flights) >= screening.MAX_FLIGHTS:
             return False
         if against_a_bag(event, self.archived_through):
             return False
@@ -256,7 +238,7 @@ class Journal:
         return True
 
     def _take_news(self, event: Event, record: Record) -> None:
-        """Folds an event that is about no bag and not about the clock, unless something speaks against it."""
+        """Folds an event that is not about the clock, unless something speaks against it."""
         if reason := self._objection(event):
             self._set_aside(record, reason)
             return
@@ -266,7 +248,7 @@ class Journal:
             else:
                 self.tally["repeated"] += 1
             return
-        if unknown := unknown_carousels(event, self._airport):
+        if unknown := screening.unknown_carousels(event, self._airport):
             # A flight must not be lost over one wrong name, if it has a right one too.
             counts = isinstance(event, FlightScheduled) and len(unknown) < len(event.carousels)
             outcome = "the flight is planned on its other carousels" if counts else "the event does not count"
@@ -301,30 +283,16 @@ class Journal:
 
     def _objection(self, event: Event) -> str | None:
         """Returns why the event can't count in this hall as it stands, if there is a reason."""
-        if reason := objection(event, self.archived_through):
-            return reason
-        if reason := misfit(event, self._airport):
-            return reason
-        if len(self.state.flights) < MAX_FLIGHTS or not isinstance(event, FlightMessage):
-            return None
-        if isinstance(event, FlightScheduled):
-            if self._is_new(event) and self._scheduled[event.date] >= MAX_FLIGHTS:
-                return f"{event.date} has {MAX_FLIGHTS} flights already, which is the limit for a day"
-            return None
-        waiting = len(self.state.flights) - self._scheduled.total()
-        if waiting >= MAX_FLIGHTS and self.state.flight(event.key) is None:
-            return f"news of {MAX_FLIGHTS} flights waits for a schedule already, which is the limit"
-        return None
-
-    def _is_new(self, schedule: FlightScheduled) -> bool:
-        """Says whether this is the flight's first schedule."""
-        known = self.state.flights.get(schedule.key)
-        return not (known and known.schedules)
+        return (
+            objection(event, self.archived_through)
+            or screening.misfit(event, self._airport)
+            or screening.past_the_limit(event, self.state, self._scheduled)
+        )
 
     def _apply(self, event: Event) -> None:
         """Keeps the event, and folds it."""
         if type(event) is FlightScheduled:
-            self._scheduled[event.date] += self._is_new(event)
+            self._scheduled[event.date] += screening.is_new(event, self.state)
         self._events[event] = None
         self._stamps.unjudged.append(event)
         self.state.apply(event)
@@ -338,12 +306,9 @@ class Journal:
             self._set_aside(*refused)
         if believed:
             self._move_clock(tick.time)
-            self.moved_offset = record.offset
             self.tally["applied"] += believed
         elif not (held or refused):
             self.tally["repeated"] += 1
-        if tick.time != self._last_tick and tick.simulated == self.ticks.simulated:
-            self._last_tick, self.tick_offset = tick.time, record.offset
 
     def _take_setting(self, setting: ClockSet, record: Record) -> None:
         """Sets the clock as an operator says, unless that can't be right."""
@@ -368,17 +333,14 @@ class Journal:
             }
         self.state.now, self.first_reading = now, self.first_reading or now
         self.state.heard.add(ClockTicked)
-        for event in (corrections := self._stamps.corrections(now)):
+        for event in self._stamps.corrections(now):
             self._events[event] = None
             self.state.apply(event)
             self._identities.know(event)
             self.changes += 1
             self.tally["restamped"] += 1
-            if self.ticks.by_machine and type(event) not in BAG_NEWS:  # a bag's time overrules nothing
+            if self.ticks.by_machine and type(event) not in BAG_MESSAGES:  # a bag's time overrules nothing
                 self.corrections[event.id] = event
-        if corrections and time.monotonic() >= self._quiet_until:
-            self._quiet_until, about = time.monotonic() + 60, {"id": corrections[0].id}
-            log.warning("an event was stamped ahead of the clock, and counts from its receipt", extra=about)
 
     def _set_aside(self, record: Record, reason: str) -> None:
         """Makes the record a dead letter."""

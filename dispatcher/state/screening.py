@@ -1,10 +1,11 @@
 """Keeps well-formed nonsense out of the state: above all, moments far from where they belong."""
 
 import re
+from collections import Counter
 from datetime import date
 from functools import cache, lru_cache
 from operator import attrgetter
-from typing import Any, cast, get_args
+from typing import Any, cast
 
 from airport.archive.shifts import shift_faults
 from airport.clock import DAY, Time
@@ -13,14 +14,11 @@ from airport.day import MAX_DAYS_AWAY
 from airport.layout import Airport
 from airport.tables import cells
 from airport.terms import impossibilities, split_job
+from dispatcher.state.flight import BAG_MESSAGES, BagMessage
+from dispatcher.state.fold import HallState
 from streams.messages.base import FlightMessage, Message
 from streams.messages.crew import HandlerMessage, ShiftScheduled, TaskReported
 from streams.messages.events import (
-    BagAnnounced,
-    BagLoaded,
-    BagScanned,
-    BagSorted,
-    BagWithdrawn,
     Event,
     FlightChanged,
     FlightScheduled,
@@ -44,15 +42,12 @@ MOMENTS = "scheduled", "estimated", "first_bag", "last_bag", "open", "close", "o
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 _EPOCH = date(1970, 1, 1).toordinal()
 
-BagNews = BagAnnounced | BagWithdrawn | BagSorted | BagScanned | BagLoaded
-BAG_NEWS = frozenset(get_args(BagNews))  # nine events in ten; `isinstance` is slow on a message's class
-
 
 def objection(event: Event, archived_through: date) -> str | None:
     """Returns why the event can't be true or can't count any more, if there is a reason."""
     kind = type(event)
-    if kind in BAG_NEWS:
-        return against_a_bag(cast(BagNews, event), archived_through)
+    if kind in BAG_MESSAGES:
+        return against_a_bag(cast(BagMessage, event), archived_through)
     for name in fields_of(kind, NAMES + TEXTS):
         if (text := getattr(event, name)) and (reason := _against_a_name(name, text)):
             return reason
@@ -78,7 +73,7 @@ def fields_of(kind: type[Message], names: tuple[str, ...]) -> tuple[str, ...]:
     return tuple(name for name in names if name in kind.__struct_fields__)
 
 
-_SHARED_NAMES = {kind: attrgetter(*fields_of(kind, BAG_NAMES), "date") for kind in BAG_NEWS}
+_SHARED_NAMES = {kind: attrgetter(*fields_of(kind, BAG_NAMES), "date") for kind in BAG_MESSAGES}
 
 
 def _against_a_flight(event: FlightMessage | InboundTimed, archived_through: date) -> str | None:
@@ -98,7 +93,7 @@ def _against_a_flight(event: FlightMessage | InboundTimed, archived_through: dat
     return None
 
 
-def against_a_bag(news: BagNews, archived_through: date) -> str | None:
+def against_a_bag(news: BagMessage, archived_through: date) -> str | None:
     """Returns why news of a bag can't be true, if there is a reason."""
     reason, midnight = _against_the_names(kind := type(news), _SHARED_NAMES[kind](news))
     if news.date <= archived_through or abs(midnight - news.time) > MAX_DAYS_AWAY * DAY:
@@ -169,3 +164,21 @@ def misfit(event: Event, airport: Airport) -> str | None:
     if isinstance(event, FlightMessage) and not of_a_job and split_job(airport, event.flight)[1]:
         return "`flight` names a part, but this event is about the whole flight"
     return None
+
+
+def past_the_limit(event: Event, state: HallState, scheduled: Counter[date]) -> str | None:
+    """Returns why there is no room for the event's flight, given how many each day has `scheduled`."""
+    if len(state.flights) < MAX_FLIGHTS or not isinstance(event, FlightMessage):
+        return None
+    if isinstance(event, FlightScheduled):
+        if is_new(event, state) and scheduled[event.date] >= MAX_FLIGHTS:
+            return f"{event.date} has {MAX_FLIGHTS} flights already, which is the limit for a day"
+    elif len(state.flights) - scheduled.total() >= MAX_FLIGHTS and state.flight(event.key) is None:
+        return f"news of {MAX_FLIGHTS} flights waits for a schedule already, which is the limit"
+    return None
+
+
+def is_new(schedule: FlightScheduled, state: HallState) -> bool:
+    """Says whether this is the flight's first schedule."""
+    known = state.flights.get(schedule.key)
+    return not (known and known.schedules)

@@ -3,7 +3,9 @@
 A correction is the same event with an earlier time. Of two messages with one id, the fold keeps the earlier.
 """
 
+import logging
 from collections.abc import Iterable
+from time import monotonic
 
 from msgspec.structs import replace
 
@@ -11,6 +13,8 @@ from airport.clock import MINUTE, Time
 from streams.messages.events import Event
 
 TOLERANCE = 2 * MINUTE  # between a sender's clock and the hall's
+
+log = logging.getLogger(__name__)
 
 
 class Stamps:
@@ -20,6 +24,7 @@ class Stamps:
         self._read_at = read_at  # the last reading, after which the unjudged events were received
         self.unjudged = list(unjudged)
         self._last_words: dict[object, Time] = {}  # by subject
+        self._quiet_until = 0.0
 
     def corrections(self, now: Time) -> list[Event]:
         """Takes a reading, and returns what was stamped ahead of it, with the time of its receipt."""
@@ -41,11 +46,14 @@ class Stamps:
                 corrections.append(replace(event, time=time))
             last_words[subject] = max(time, last_words.get(subject, 0))
         self._last_words = last_words
+        if corrections and monotonic() >= self._quiet_until:
+            self._quiet_until, about = monotonic() + MINUTE, {"id": corrections[0].id}
+            log.warning("an event was stamped ahead of the clock, and counts from its receipt", extra=about)
         return corrections
 
 
 def _subject(event: Event) -> object:
-    """Of two events with the same subject, the later overrules the earlier."""
+    """Returns what the event is about. Of two with the same subject, the later overrules the earlier."""
     if tag := getattr(event, "tag", ""):
         return "bag", tag
     return tuple(getattr(event, name, None) for name in ("flight", "inbound", "handler", "since"))

@@ -58,11 +58,12 @@ class ClockState(Struct, kw_only=True):
 class Ticks:
     """Judges the ticks of one hall in turn. The first decides whether the hall is real or simulated."""
 
-    def __init__(self, wall_clock: bool, simulated: bool, state: ClockState) -> None:
+    def __init__(self, wall_clock: bool, simulated: bool, state: ClockState, offset: int) -> None:
         self.simulated, self.state = simulated, replace(state)
         self.leap: tuple[Time, Record] | None = None
         self.doubt: Doubt | None = None
-        self._wall_clock, self._last_refused = wall_clock, 0
+        self.last_offset = self.moved_offset = offset  # of the last new tick, and of the last believed
+        self._wall_clock, self._last_refused, self._last_heard = wall_clock, 0, 0
 
     @property
     def by_machine(self) -> bool:
@@ -71,6 +72,15 @@ class Ticks:
 
     def judge(self, tick: ClockTicked, record: Record, now: Time, last_news: Time) -> TickVerdict:
         """Judges a tick that comes when the hall's time is `now`, or 0 if that is not yet known."""
+        verdict = self._verdict(tick, record, now, last_news)
+        if verdict.believed:
+            self.moved_offset = record.offset
+        if tick.time != self._last_heard and tick.simulated == self.simulated:
+            self._last_heard, self.last_offset = tick.time, record.offset
+        return verdict
+
+    def _verdict(self, tick: ClockTicked, record: Record, now: Time, last_news: Time) -> TickVerdict:
+        """Returns what the tick comes to, and notes any leap or doubt."""
         if self._wall_clock or (self.state.runs_on and abs(tick.time - time.time()) > TOLERANCE):
             return TickVerdict()
         if doubt := self._against(tick, now):
@@ -93,8 +103,10 @@ class Ticks:
         self.leap = tick.time, record
         return TickVerdict(held=True, refused=refused)
 
-    def against_setting(self, now: Time) -> str:
+    def against_setting(self, now: Time, is_archived: bool) -> str:
         """Returns why an operator can't set the clock to this time, or nothing if they can."""
+        if is_archived and not self.simulated and abs(now - time.time()) > LEAP:
+            return "that day is over and in the archive"
         if self._wall_clock:
             return "the time is this machine's, so it is set on the machine"
         if is_ahead(now) and not self.simulated:

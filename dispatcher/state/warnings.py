@@ -5,7 +5,6 @@ from typing import Literal, NamedTuple
 
 from airport.clock import HOUR, MINUTE, wall_clock
 from airport.flights import FlightKey
-from airport.layout import Airport
 from dispatcher.state.filing import in_time_order
 from dispatcher.state.flight import FlightState
 from dispatcher.state.fold import HallState
@@ -55,12 +54,12 @@ class HallWarning(NamedTuple):
     handler: str | None = None
 
 
-def warnings_of(state: HallState, airport: Airport, inventory: Inventory | None = None) -> list[HallWarning]:
+def warnings_of(state: HallState, inventory: Inventory | None = None) -> list[HallWarning]:
     """Returns the warnings that hold now."""
-    inventory = inventory or Inventory(state)
+    inventory, zone = inventory or Inventory(state), state.airport.zone
     found = [*_of_the_unscheduled(state, inventory), *_of_unknown_handlers(state)]
     for label, since in state.missing().items():
-        text = f"{label} has followed no task since {wall_clock(since, airport.zone)}, and is not counted on."
+        text = f"{label} has followed no task since {wall_clock(since, zone)}, and is not counted on."
         found.append(HallWarning("missing_handler", f"{text} Find them, or mark them absent.", handler=label))
     for company, count in state.shortages().items():
         text = (
@@ -73,7 +72,7 @@ def warnings_of(state: HallState, airport: Airport, inventory: Inventory | None 
         )
     for flight in state.flights.values():
         if flight.schedules and max(flight.close(), flight.life[-1].known) > state.now - HOUR:
-            found += _of_the_news(flight, state, airport, inventory)
+            found += _of_the_news(flight, state, inventory)
             if flight.cancelled is None:
                 for job in flight.jobs:
                     found += [*_of_the_loading(job, state, inventory), *_of_the_orders(job, state, inventory)]
@@ -88,6 +87,7 @@ def warnings_of(state: HallState, airport: Airport, inventory: Inventory | None 
 
 
 def _of_the_unscheduled(state: HallState, inventory: Inventory) -> Iterator[HallWarning]:
+    """Yields the flights whose bags or news have waited too long for a schedule, the most bags first."""
     bags, waiting = inventory.unmatched(), []
     for key, flight in state.flights.items():
         times = [] if flight.schedules else [message.time for message in flight.messages()]
@@ -106,7 +106,7 @@ def _of_the_unscheduled(state: HallState, inventory: Inventory) -> Iterator[Hall
 
 
 def _of_unknown_handlers(state: HallState) -> Iterator[HallWarning]:
-    """A mistyped label would leave a sick handler in the plan."""
+    """Yields the labels that have news and no shift. A mistyped one would leave a sick handler planned."""
     named = {label for label, spans in state.absences().items() if max(end for _, end in spans) > state.now}
     named |= {
         label
@@ -118,9 +118,8 @@ def _of_unknown_handlers(state: HallState) -> Iterator[HallWarning]:
         yield HallWarning("unknown_handler", f"News has come for {label}, who has no shift. Check the label.")
 
 
-def _of_the_news(
-    flight: FlightState, state: HallState, airport: Airport, inventory: Inventory
-) -> Iterator[HallWarning]:
+def _of_the_news(flight: FlightState, state: HallState, inventory: Inventory) -> Iterator[HallWarning]:
+    """Yields the news of a flight that had no effect, or a doubtful one."""
     if reason := flight.impossible_change:
         text = f"With its new aircraft, {flight.key.flight} {reason}. It is planned as for the old one."
         yield HallWarning("impossible_change", text, inventory.count(flight).in_hall, flight.key)
@@ -131,7 +130,8 @@ def _of_the_news(
     *earlier, last = flight.life
     if not earlier or last.departure == earlier[-1].departure:
         return
-    name, departure, rules = flight.key.flight, wall_clock(last.departure, airport.zone), flight.terms.rules
+    name, rules = flight.key.flight, flight.terms.rules
+    departure = wall_clock(last.departure, state.airport.zone)
     if last.cancelled is not None:
         text = f"{name} is cancelled, yet an estimate of {departure} has come. If it flies, reinstate it."
         yield HallWarning("estimate_while_cancelled", text, inventory.count(flight).in_hall, flight.key)

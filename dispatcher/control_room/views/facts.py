@@ -172,7 +172,7 @@ def facts_of(state: HallState, also: Collection[FlightKey] = ()) -> Facts:
         facts,
         counts={job.key: _day_count(job, inventory.count(job), now) for job in flying},
         stored=inventory.totals().stored,
-        warnings=warnings_of(state, state.airport, inventory),
+        warnings=warnings_of(state, inventory),
         last_bag=_last_bag(state, facts.flights),
     )
 

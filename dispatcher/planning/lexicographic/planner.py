@@ -34,8 +34,8 @@ class Lexicographic:
     name = "lexicographic"
     needs_notice = True
 
-    def __init__(self, solver: Solver, ladder: Sequence[Stage] = LADDER) -> None:
-        self._solver, self._ladder, self._named = solver, ladder, set[str]()
+    def __init__(self, solver: Solver) -> None:
+        self._solver, self._named = solver, set[str]()
         compile_kernel()
 
     def plan(self, snapshot: Snapshot, budget: Budget, previous: Plan | None) -> Plan:
@@ -44,12 +44,12 @@ class Lexicographic:
             return Plan(snapshot.start, {}, self.name)
         self._check(snapshot)
         budget = budget.part(CLIMB_SHARE)
-        incumbent = Incumbent(LadderProblem(snapshot, self._ladder))
+        incumbent = Incumbent(LadderProblem(snapshot, LADDER))
         if previous:
             incumbent.resume(previous)
         climb = Climb(incumbent, self._solver, budget)
         proven = True
-        for stage in self._ladder:
+        for stage in LADDER:
             proven &= budget.seconds_left > 0 and climb.through(stage)
             if stage == ALL_LOADED:
                 climb.top_up()

@@ -106,15 +106,12 @@ class Archiver:
         airport, archive, journal = self._terminal.airport, self._terminal.archive, self._follower.journal
         with journal.lock:
             # A setting of the clock may be a slip, and ends no day before a tick has borne it out.
-            if journal.ticks.state.provisional or not finished_day(journal.state, airport):
+            if journal.ticks.state.provisional or not finished_day(journal.state):
                 return
-            if (
-                not self._follower.caught_up
-                or (day := finished_day(facts := journal.facts(), airport)) is None
-            ):
+            if not self._follower.caught_up or (day := finished_day(facts := journal.facts())) is None:
                 self._retry_at = time.monotonic() + RETRY_SECONDS * self._follower.caught_up
                 return
-            state, tables = journal.state, recorded(facts, airport, day)
+            state, tables = journal.state, recorded(facts, day)
             if day > journal.archived_through:  # or else it is tried again
                 self._unseen = unseen_part(tables, journal)
             journal.archived_through = max(day, journal.archived_through)  # a straggler is now a dead letter

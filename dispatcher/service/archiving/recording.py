@@ -40,12 +40,12 @@ EVENING, NEXT_MORNING = 6 * HOUR, 12 * HOUR  # before and after midnight
 Row = TypeVar("Row", Update, Transfer, Inbound, Bag, OutageRow, LoadingRow, ScanRow, ChangeRow)
 
 
-def finished_day(state: HallState, airport: Airport) -> date | None:
+def finished_day(state: HallState) -> date | None:
     """Returns the oldest day in the state, if it is over. A delayed or stopped flight keeps it open."""
     day = min((key.date for key in state.flights), default=None)
-    if not day or state.now < _end(state, airport, day) + STRAGGLERS:
+    if not day or state.now < _end(state, day) + STRAGGLERS:
         return None
-    night = midnight(day + timedelta(days=1), airport.zone)
+    night = midnight(day + timedelta(days=1), state.airport.zone)
     flights = (flight for key, flight in state.flights.items() if key.date == day and flight.schedules)
     may_fly = state.now < night + NEXT_MORNING and any(_was_stopped(it, night - EVENING) for it in flights)
     return None if may_fly else day
@@ -58,10 +58,10 @@ def _was_stopped(flight: FlightState, evening: Time) -> bool:
     return flight.departure() >= evening and has_bags and (flight.cancelled is not None or never_opened)
 
 
-def recorded(state: HallState, airport: Airport, day: date) -> Day:
+def recorded(state: HallState, day: date) -> Day:
     """Returns what the day brought, as it became known, and what the hall did with it."""
     flights = [flight for key, flight in state.flights.items() if key.date == day and flight.schedules]
-    begin, end, inventory = midnight(day, airport.zone), _end(state, airport, day), Inventory(state)
+    begin, end, inventory = midnight(day, state.airport.zone), _end(state, day), Inventory(state)
 
     def table(rows: Iterable[Row]) -> tuple[Row, ...]:
         oldest = begin - MAX_DAYS_AWAY * DAY  # an archive takes nothing older
@@ -70,14 +70,14 @@ def recorded(state: HallState, airport: Airport, day: date) -> Day:
 
     timings = (timing for timings in state.inbounds.values() for timing in timings.values())
     tables = Day(
-        airport,
+        state.airport,
         day,
-        tuple(_flight(flight, airport) for flight in flights),
+        tuple(_flight(flight, state.airport) for flight in flights),
         table(row for flight in flights for row in _updates(flight)),
         table(row for flight in flights for row in _transfers(flight)),
         table(sorted(Inbound(t.time, t.inbound, t.first_bag, t.last_bag) for t in timings if t.date == day)),
         table(sorted(bag for flight in flights for bag in inventory.tagged(flight))),
-        outages=table(_outages(state, airport, begin, end)),
+        outages=table(_outages(state, begin, end)),
         loadings=table(row for flight in flights for job in flight.jobs for row in _loadings(job, state)),
         scans=table(row for flight in flights for row in _scans(flight)),
         makeup=tuple(row for flight in flights for job in flight.jobs for row in _makeup(job, state)),
@@ -85,7 +85,7 @@ def recorded(state: HallState, airport: Airport, day: date) -> Day:
     )
     return (
         with_the_crew(tables, state, end)
-        if airport.crew
+        if state.airport.crew
         else replace(tables, staff=_staff(state, begin, end))
     )
 
@@ -100,9 +100,9 @@ def _staff(state: HallState, begin: Time, end: Time) -> tuple[Shift, ...]:
     return tuple(sorted(steps)) or (Shift(begin, 0),)
 
 
-def _outages(state: HallState, airport: Airport, begin: Time, end: Time) -> Iterator[OutageRow]:
+def _outages(state: HallState, begin: Time, end: Time) -> Iterator[OutageRow]:
     """Yields the carousels' outages, cut to the day."""
-    there = {carousel.id for carousel in airport.carousels}
+    there = {carousel.id for carousel in state.airport.carousels}
     for entry in state.overrides.entries():
         if isinstance(outage := entry.override, CarouselOutage) and outage.carousel in there:
             since, until = max(outage.since, begin), int(min(outage.until, entry.ends, end))
@@ -110,14 +110,14 @@ def _outages(state: HallState, airport: Airport, begin: Time, end: Time) -> Iter
                 yield OutageRow(min(outage.time, until), outage.carousel, since, until)
 
 
-def _end(state: HallState, airport: Airport, day: date) -> Time:
+def _end(state: HallState, day: date) -> Time:
     """Returns the day's last departure, or its midnight if that is later."""
     departures = (
         flight.departure()
         for key, flight in state.flights.items()
         if key.date == day and flight.schedules and flight.cancelled is None
     )
-    return max([midnight(day + timedelta(days=1), airport.zone), *departures])
+    return max([midnight(day + timedelta(days=1), state.airport.zone), *departures])
 
 
 def _flight(flight: FlightState, airport: Airport) -> Flight:

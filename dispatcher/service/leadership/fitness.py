@@ -3,7 +3,6 @@
 from typing import Literal
 
 from airport.clock import DAY, Time, local, midnight
-from airport.layout import Airport
 from dispatcher.state.flight import FlightState
 from dispatcher.state.fold import HallState
 from dispatcher.state.job import JobState
@@ -20,16 +19,16 @@ def lacks_reports(state: HallState) -> bool:
     return any(flight.close() <= state.now for flight in flights)
 
 
-def lacks_a_roster(state: HallState, airport: Airport) -> bool:
+def lacks_a_roster(state: HallState) -> bool:
     """Says whether the staff is unknown: there is no roster, or none for the flights that are due."""
-    rules, now = airport.loading, state.now
-    soon, today = now + rules.notice + 2 * rules.period, local(now, airport.zone).date()
-    if airport.crew:
+    rules, now = state.airport.loading, state.now
+    soon, today = now + rules.notice + 2 * rules.period, local(now, state.airport.zone).date()
+    if state.airport.crew:
         shifts = [shift for handler in state.handlers.values() for shift in handler.schedules.values()]
         covered = any(shift.start <= soon and now < shift.end for shift in shifts)
         is_todays = any(shift.date == today for shift in shifts)
     else:
-        steps, begin = [step.since for step in state.shifts.values()], midnight(today, airport.zone)
+        steps, begin = [step.since for step in state.shifts.values()], midnight(today, state.airport.zone)
         is_todays = any(begin <= since < begin + DAY for since in steps)
         covered = any(since <= soon for since in steps) and (is_todays or state.roster.at(now) > 0)
     if covered or not state.has_roster:
@@ -41,9 +40,9 @@ def lacks_a_roster(state: HallState, airport: Airport) -> bool:
     )
 
 
-def missing_carousel(state: HallState, airport: Airport) -> str:
+def missing_carousel(state: HallState) -> str:
     """Returns a refusal that names a flight whose carousel is not in airport.toml, if there is one."""
-    there = {carousel.id for carousel in airport.carousels}
+    there = {carousel.id for carousel in state.airport.carousels}
     for key, flight in state.flights.items():
         for job in flight.jobs:
             timeline = state.timeline(job)

@@ -163,7 +163,7 @@ class Leader:
         with journal.lock:
             if not journal.state.now:
                 return False
-            if lacks_a_roster(journal.state, self._terminal.airport):
+            if lacks_a_roster(journal.state):
                 self._obstacle = NO_ROSTER.detail
                 return False
         if clock.cause is Cause.CLOCK_BEHIND:  # its orders would be for periods that are over
@@ -190,7 +190,7 @@ class Leader:
         about_to_lead = self.owned and not self.refusal
         if not self.speaks and (about_to_lead or time.monotonic() >= self._compared_at + LAYOUT_SECONDS):
             with self._follower.lock:
-                refusal = missing_carousel(self._follower.journal.state, self._terminal.airport)
+                refusal = missing_carousel(self._follower.journal.state)
             if refusal and not self.refusal:
                 log.error("%s", refusal, extra={"terminal": self._terminal.name})
             self.refusal, self._compared_at = refusal, time.monotonic()

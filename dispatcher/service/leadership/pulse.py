@@ -42,8 +42,8 @@ class Pulse:
     def take(self, backlog: bool) -> None:
         """Notes what the journal has read. Raises LogUnavailable."""
         self.news.note(self._journal.news_offset, backlog)
-        self.ticks.note(self._journal.tick_offset, backlog)
-        self.moves.note(self._journal.moved_offset, backlog)
+        self.ticks.note(self._journal.ticks.last_offset, backlog)
+        self.moves.note(self._journal.ticks.moved_offset, backlog)
 
     @property
     def silence(self) -> float:

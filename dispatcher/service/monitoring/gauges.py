@@ -115,7 +115,7 @@ def _of_today(runtime: TerminalRuntime) -> tuple[dict[str, float], Counter[str]]
     with runtime.state() as state:
         inventory = Inventory(state)
         totals, unmatched = inventory.totals(), sum(inventory.unmatched().values())
-        kinds = Counter[str](warning.kind for warning in warnings_of(state, runtime.airport, inventory))
+        kinds = Counter[str](warning.kind for warning in warnings_of(state, inventory))
     bags = {"sorted": totals.sorted, "loaded": totals.loaded, "left": totals.left, "unmatched": unmatched}
     bags["unconfirmed"] = totals.unconfirmed
     return {f"{name}_bags": count for name, count in bags.items()}, kinds

@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 
 from airport.clock import HOUR
-from airport.layout import Airport
 from airport.wording import counted
 from dispatcher.service.leadership.fitness import lacks_reports
 from dispatcher.state.journal import Journal
@@ -23,7 +22,7 @@ FAULTS: dict[FaultKind, tuple[WarningKind, int, str]] = {
 }
 
 
-def service_warnings(journal: Journal, airport: Airport, shadow: bool) -> Iterator[HallWarning]:
+def service_warnings(journal: Journal, shadow: bool) -> Iterator[HallWarning]:
     """Yields the warnings that hold now. Hold the journal's lock."""
     for fault_kind, (kind, shown_for, fate) in FAULTS.items():
         since = journal.state.now - shown_for

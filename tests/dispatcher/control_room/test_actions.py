@@ -173,7 +173,7 @@ def test_overrides_outlive_a_checkpoint_reach_the_archive_and_leave_with_their_d
     undo = OverrideUndone(id="undo", time=at("9:00"), by="shift lead", override=given[0].id)
     journal = journal_of([*events, undo, *given])
     assert Journal(start=journal.checkpoint(), airport=journal.state.airport).state == journal.state
-    day = recorded(journal.state, AIRPORT, DATE)
+    day = recorded(journal.state, DATE)
     assert day.outages == (OutageRow(at("8:01"), "C1", at("8:01"), at("9:00")),)
     assert day.staff[1:] == (Shift(at("8:10"), 3), Shift(at("12:00"), 2))
     assert day.updates == (Update(at("8:01"), "LX3", at("11:30")),)

@@ -79,7 +79,7 @@ def test_sorter_and_loading_scans_are_enough_even_if_one_in_twenty_is_missed(air
 
 
 def test_an_archived_day_gives_the_same_estimates_and_is_the_prior_of_the_next(slow_hall):
-    day = recorded(slow_hall, slow_hall.airport, DATE)
+    day = recorded(slow_hall, DATE)
     assert_near_the_truth(estimates_of([day]))
     assert_near_the_truth(learn(HallState(day.airport), Forecast([remember(day)]).physics))
 

@@ -43,7 +43,7 @@ def test_it_is_reinstated_and_loads_with_its_bags(serve, log, tmp_path):
 
 def test_its_day_ends_at_noon_and_a_cancellation_by_day_keeps_none_open():
     def is_over(departure, now):
-        return bool(finished_day(journal_of([*stopped_at(departure), tick(now)]).state, an_airport()))
+        return bool(finished_day(journal_of([*stopped_at(departure), tick(now)]).state))
 
     assert [is_over("22:50", "35:59"), is_over("22:50", "36:00"), is_over("12:00", "27:00")] == [
         False,

@@ -53,7 +53,7 @@ class Hall:
             wait_for(lambda: written(self.log, PeriodOrdered)[-1].effective > self.now)
             self._hand_over_orders()
             with self.runtime.state() as state:
-                for warning in warnings_of(state, state.airport):
+                for warning in warnings_of(state):
                     self.warned.setdefault(warning.kind, (self.now, warning))
         return self
 

@@ -47,7 +47,7 @@ def test_a_day_with_companies_parts_scans_and_a_plan_is_recorded_as_it_was_playe
     )
     list(played := Lockstep(day, [], TeamRule() if airport.teams else Greedy(), 10, log := MemoryLog(), T1))
     write_airport(tmp_path, airport)
-    again = read_day(write_day(tmp_path, recorded(played.journal.state, airport, DATE)), actual=True)
+    again = read_day(write_day(tmp_path, recorded(played.journal.state, DATE)), actual=True)
     for table in "flights", "bags", "shifts", "makeup", "changes":
         assert set(getattr(again, table)) == set(getattr(day, table)), table
     assert len({row.company for row in again.shifts}) > 1
@@ -63,7 +63,7 @@ def test_each_companys_counted_staff_is_recorded():
     steps = [("0:00", 2, "A"), ("0:00", 3, "B"), ("9:00", 1, "A")]
     news = [said(RosterChanged, "0:00", since=at(since), workers=n, company=name) for since, n, name in steps]
     state = journal_of([scheduled("LX1", "10:00"), *news]).state
-    assert recorded(state, an_airport(), DATE).staff == tuple((at(since), *rest) for since, *rest in steps)
+    assert recorded(state, DATE).staff == tuple((at(since), *rest) for since, *rest in steps)
 
 
 def test_it_keeps_to_the_make_up_table_of_todays_folder_until_a_feed_says_otherwise(

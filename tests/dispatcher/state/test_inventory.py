@@ -18,7 +18,7 @@ def counted(clock, *messages):
     state = HallState(AIRPORT)
     state.fold([*morning()[:2], *messages, tick(clock)])
     inventory = Inventory(state)
-    kinds = {warning.kind for warning in warnings_of(state, AIRPORT)}
+    kinds = {warning.kind for warning in warnings_of(state)}
     return inventory.count(state.flights[key("LX1")]), inventory.totals(), kinds
 
 

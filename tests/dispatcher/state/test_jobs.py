@@ -105,7 +105,7 @@ def test_an_aircraft_that_moves_the_close_ends_the_loading_when_it_is_told_or_br
 )
 def test_an_aircraft_that_fits_nowhere_and_a_part_that_the_flight_lacks_are_warned_of(news, kind):
     state = state_of(news)
-    assert kind in {warning.kind for warning in warnings_of(state, HALL)}
+    assert kind in {warning.kind for warning in warnings_of(state)}
     assert planned(state)["LX1"].positions == 1
 
 

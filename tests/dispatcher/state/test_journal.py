@@ -177,7 +177,7 @@ def test_on_the_wall_clock_a_backlog_keeps_the_order_of_receipt():
 
 
 def test_only_so_many_flights_may_wait_for_a_schedule(monkeypatch):
-    monkeypatch.setattr("dispatcher.state.journal.MAX_FLIGHTS", 3)
+    monkeypatch.setattr("dispatcher.state.screening.MAX_FLIGHTS", 3)
     strays = [bag for number in (0, 1, 2, 3, 0) for bag in bags(f"XX{number}", "7:00", 1)]
     journal = journal_of([*morning(), *strays, scheduled("LX2", "10:00"), *bags("LX02", "7:00", 1)])
     assert ["XX3" in letter.excerpt for letter in journal.dead_letters] == [True]
@@ -198,8 +198,8 @@ def test_a_second_event_under_a_used_id_is_a_repeat_or_a_dead_letter():
 def test_a_bag_whose_time_and_date_are_both_a_year_off_is_neither_shown_nor_kept_for_ever():
     stray = said(events.BagSorted, at("8:00") + 365 * DAY, flight="LX1", tag="1", date=NEXT_YEAR)
     journal = journal_of([*morning(), stray, tick("8:02"), tick("8:15")])
-    assert [warning.kind for warning in warnings_of(journal.state, an_airport())] == ["unmatched_bags"]
-    assert warnings_of(journal_of([tick("13:00"), tick("13:01")], journal).state, an_airport()) == []
+    assert [warning.kind for warning in warnings_of(journal.state)] == ["unmatched_bags"]
+    assert warnings_of(journal_of([tick("13:00"), tick("13:01")], journal).state) == []
     assert (len(journal.forget(DATE, at("24:00"))), journal.state.flights) == (1, {})
 
 
@@ -219,9 +219,9 @@ def test_a_takeover_voids_later_orders_of_earlier_epochs():
 
 def test_a_recorded_day_is_the_day_that_was_played(day, tmp_path):
     state = journal_of(told_of(day)).state
-    assert finished_day(state, day.airport) == DATE
+    assert finished_day(state) == DATE
     write_airport(tmp_path, day.airport)
-    again = read_day(write_day(tmp_path, recorded(state, day.airport, DATE)))
+    again = read_day(write_day(tmp_path, recorded(state, DATE)))
     assert day.updates
     for table in ("flights", "updates", "transfers", "inbounds", "bags", "staff"):
         assert set(getattr(again, table)) == set(getattr(day, table))
@@ -231,7 +231,7 @@ def test_without_sorter_scans_bags_are_recorded_when_expected():
     announced = [said(events.BagAnnounced, "7:00", flight="LX1", tag=tag) for tag in "ab"]
     withdrawn = said(events.BagWithdrawn, "7:10", flight="LX1", tag="b")
     state = journal_of([scheduled("LX1", "10:00"), *announced, withdrawn]).state
-    assert [(bag.time, bag.tag) for bag in recorded(state, an_airport(), DATE).bags] == [(at("7:05"), "a")]
+    assert [(bag.time, bag.tag) for bag in recorded(state, DATE).bags] == [(at("7:05"), "a")]
 
 
 def test_bags_announced_one_by_one_are_recorded_as_a_transfer(tmp_path):
@@ -251,7 +251,7 @@ def test_bags_announced_one_by_one_are_recorded_as_a_transfer(tmp_path):
     ]
     state = journal_of([scheduled("LX1", "10:00"), scheduled("LX2", "10:00"), *news]).state
     write_airport(tmp_path, an_airport())
-    day = read_day(write_day(tmp_path, recorded(state, an_airport(), DATE)))
+    day = read_day(write_day(tmp_path, recorded(state, DATE)))
     assert day.transfers == (
         Transfer(at("6:00"), "BA17", "LX1", 2),
         Transfer(at("6:20"), "BA17", "LX2", 1),

@@ -43,7 +43,7 @@ def order(clock, sequence=1, carousel="C1", **more):
 
 
 def warned(journal):
-    return {warning.kind: warning for warning in warnings_of(journal.state, AIRPORT)}
+    return {warning.kind: warning for warning in warnings_of(journal.state)}
 
 
 @pytest.mark.parametrize(
@@ -183,7 +183,7 @@ def test_an_unknown_carousel_or_a_report_from_last_year_is_a_dead_letter():
 
 
 def test_flights_past_the_limit_and_letters_past_theirs_are_counted(monkeypatch):
-    monkeypatch.setattr("dispatcher.state.journal.MAX_FLIGHTS", 3)
+    monkeypatch.setattr("dispatcher.state.screening.MAX_FLIGHTS", 3)
     monkeypatch.setattr("dispatcher.state.letters.MOST_WAITING_LETTERS", 2)
     journal = journal_of([*(scheduled(f"LX{n}", "10:00") for n in range(8)), rescheduled("1:00", "11:00")])
     assert (len(journal.state.flights), len(journal.dead_letters), journal.dead_letters.lost) == (3, 2, 3)
