@@ -40,4 +40,5 @@ def zone_of(code: str, name: str | None) -> ZoneInfo:
 
 @cache
 def _airports(kind: Literal["IATA", "ICAO"]) -> Mapping[str, airportsdata.Airport]:
+    """Returns the listed airports by one kind of code."""
     return airportsdata.load(kind)

@@ -61,6 +61,7 @@ class _ActualTwin(Twin):
         self._latest: dict[FlightKey, Assignment] = {}
 
     def _next_moment(self) -> Time:
+        """Returns the twin's next moment, or that of the record's next row if it is sooner."""
         return min(
             [
                 super()._next_moment(),
@@ -69,6 +70,7 @@ class _ActualTwin(Twin):
         )
 
     def _play(self, moment: Time) -> None:
+        """Plays the moment, and then follows the rows that are due."""
         super()._play(moment)
         loadings = []
         while self._loadings and self._loadings[0].time <= moment:
@@ -79,9 +81,11 @@ class _ActualTwin(Twin):
             self._follow_task(self._recorded_tasks.popleft())
 
     def _start_period(self) -> None:
+        """Only sends home those whose shift is over: the record says all else."""
         self._on_duty(self.now + 1)
 
     def _as_orders(self, loadings: list[LoadingRow]) -> Iterable[Order]:
+        """Yields an order for the last of each flight's rows."""
         for time, flight, carousel, handlers, releasing in {row.flight: row for row in loadings}.values():
             yield Order(
                 id="actual",
@@ -96,6 +100,7 @@ class _ActualTwin(Twin):
             )
 
     def _follow(self, order: Order) -> None:
+        """Gives a flight what the record says, and notes any rule that this breaks."""
         flight, self._latest[order.key] = self._flights[order.key], order.assignment
         if flight.ended is not None:
             if order.handlers:
@@ -106,6 +111,7 @@ class _ActualTwin(Twin):
             self._assign(flight, order.assignment)
 
     def _follow_task(self, task: TaskRow) -> None:
+        """Moves a handler as the record says, and notes any rule that this breaks."""
         assert self._crew
         post = Post(task.place, FlightKey(self._date, task.flight) if task.flight else None)
         if (person := self._crew.person(task.handler, self.now)) is None:
@@ -118,7 +124,7 @@ class _ActualTwin(Twin):
             self._crew.move(person, post, self.now)
 
     def _bring_back(self, flight: HallFlight, resume: bool) -> None:
-        """The hall may have loaded on, knowing of the delay before any system did."""
+        """Gives back what the flight had: the hall may have known of the delay before any system did."""
         self._hall.bring_back(flight, resume=False)
         if (latest := self._latest.get(flight.key)) and self._way.loads(latest):
             self._assign(flight, latest)

@@ -66,6 +66,7 @@ def implausible(event: Event, airport: Airport) -> str | None:
 
 
 def _announcements(day: Day) -> Iterator[Event]:
+    """Yields the events table by table, with ids that a rerun repeats."""
     date, published = day.date, schedule_time(day)
     ids = (f"{date}/news/{number}" for number in count())
     for since, workers, company in day.staff:

@@ -176,6 +176,7 @@ class Hall:
         self._admit(belt)
 
     def _occupy(self, flight: HallFlight) -> None:
+        """Puts a flight at its carousel with its handlers, and starts or stops its release."""
         _, flight.handlers, releasing = flight.assignments[-1][1]
         self._belt(flight).flights.append(flight)
         self._count_handlers(flight, flight.handlers)
@@ -186,20 +187,24 @@ class Hall:
             self._env.process(self._release(flight, flight.release))
 
     def _leave(self, flight: HallFlight) -> None:
+        """Takes a flight and its handlers from its carousel."""
         self._belt(flight).flights.remove(flight)
         self._count_handlers(flight, -flight.handlers)
         flight.handlers = 0
 
     def _count_handlers(self, flight: HallFlight, more: int) -> None:
+        """Adds to the handlers at work, in all and by the flight's company and level."""
         self.handlers.add(more)
         self.at_work[flight.terms.company, flight.terms.level] += more
 
     def _set_aside(self, flight: HallFlight, tags: list[str]) -> None:
+        """Sets the bags of an ended flight aside. Unless it is cancelled, they are scanned as left."""
         flight.set_aside += tags
         for tag in () if flight.cancelled else tags:
             self._scan(flight, tag, "left", "")
 
     def _store(self, flight: HallFlight, tags: list[str]) -> None:
+        """Puts bags in storage."""
         flight.stored.extend(tags)
         self.storage.add(len(tags))
         for tag in tags:
@@ -217,9 +222,11 @@ class Hall:
         return tags
 
     def _belt(self, flight: HallFlight) -> Belt:
+        """Returns the carousel that the flight was last given."""
         return self.belts[flight.assignments[-1][1].carousel]
 
     def _release(self, flight: HallFlight, release: object) -> Process:
+        """Sends stored bags on their way at the release rate, while this release is the flight's."""
         yield self._env.timeout(0)  # bags that reach the sorter at this very moment go first
         while flight.stored and flight.release is release:
             self.storage.add(-1)
@@ -228,6 +235,7 @@ class Hall:
             yield self._env.timeout(self._release_interval)
 
     def _travel(self, flight: HallFlight, tag: str, seconds: float) -> None:
+        """Sends a bag on a way of so many seconds to its carousel."""
         if not seconds:
             self._send(flight, tag)
             return
@@ -241,6 +249,7 @@ class Hall:
             self._store(flight, [tag]) if flight.paused else self._send(flight, tag)
 
     def _send(self, flight: HallFlight, tag: str) -> None:
+        """Puts a bag on its flight's belt, or in the queue for it."""
         belt = self._belt(flight)
         if belt.running and not belt.queue and belt.bags < belt.carousel.belt:
             self._put(belt, flight, tag)
@@ -250,17 +259,20 @@ class Hall:
             self._admit(belt)
 
     def _admit(self, belt: Belt) -> None:
+        """Lets the queue move up while the belt runs and has room."""
         while belt.queue and belt.running and belt.bags < belt.carousel.belt:
             belt.waiting.add(-1)
             self._put(belt, *belt.queue.popleft())
 
     def _put(self, belt: Belt, flight: HallFlight, tag: str) -> None:
+        """Puts a bag on the belt, where a free handler may take it."""
         belt.bags += 1
         flight.on_belt.append(tag)
         self._scan(flight, tag, "belt", belt.carousel.id)
         self._work(flight)
 
     def _work(self, flight: HallFlight) -> None:
+        """Lets the flight's free handlers take its bags, once its setup is over."""
         while flight.on_belt and flight.busy_handlers < flight.handlers:
             if not (belt := self._belt(flight)).running or self._env.now < flight.ready:
                 return
@@ -275,6 +287,7 @@ class Hall:
         return flight.durations.loading() / flight.terms.speed
 
     def _free(self, done: simpy.Event) -> None:
+        """Frees the handler who has loaded a bag."""
         flight = done.value
         assert isinstance(flight, HallFlight)
         flight.busy_handlers -= 1

@@ -25,6 +25,7 @@ def objection(
 
 
 def _against_the_kind_of_hall(order: Order, way: WorkPractice) -> Refusal | None:
+    """Refuses a flight's own handlers in a hall with teams, and a pause that the hall can't make."""
     airport = way.airport
     if order.handlers != way.own_handlers(order.handlers):
         return Refusal(RefusalCode.RULE, "in a team's hall, a flight has no handlers of its own")
@@ -38,6 +39,7 @@ def _against_the_kind_of_hall(order: Order, way: WorkPractice) -> Refusal | None
 
 
 def _against_the_layout(order: Order, flight: HallFlight, hall: Hall, airport: Airport) -> Refusal | None:
+    """Refuses a carousel that the flight may not use, an early opening and an interrupted release."""
     before, rules, allowed = flight.assignment, flight.terms.rules, flight.terms.carousels
     if order.carousel not in hall.belts:
         return Refusal(RefusalCode.CAROUSEL, f"there is no carousel {order.carousel}")
@@ -78,10 +80,12 @@ def _against_the_outages(order: Order, flight: HallFlight, overrides: OverrideSt
 
 
 def _handlers_there(order: Order, flight: HallFlight) -> int:
+    """Returns the handlers that the flight has on the order's carousel already."""
     return flight.handlers if flight.assignment and flight.assignment.carousel == order.carousel else 0
 
 
 def _against_the_limits(order: Order, flight: HallFlight, hall: Hall, free: int) -> Refusal | None:
+    """Refuses an order for which there are too few positions, stations or handlers."""
     more, belt = order.handlers - flight.handlers, hall.belts[order.carousel]
     if flight not in belt.flights and flight.terms.positions > belt.free_positions:
         return Refusal(RefusalCode.POSITIONS, f"carousel {order.carousel} has too few free positions")

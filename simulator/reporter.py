@@ -121,21 +121,26 @@ class Reporter:
         return kind in scans.kinds and not (scans.missed and self._misses.random() < scans.missed)
 
     def _report(self, report: LoadingReported | TaskReported) -> None:
+        """Sends a report, if this hall sends any."""
         if self._scans.reports:
             self.outbox.append(report)
 
     @property
     def _time(self) -> Time:
+        """Returns the hall's time in whole seconds."""
         return max(self.now, int(self._env.now))
 
     def _record(self, incidents: list[Incident], flight: str, kind: str, what: str) -> None:
+        """Adds an incident to its list, and logs it."""
         incidents.append(Incident(self._time, flight, what))
         log.warning("%s%s: %s: %s", iso(self._time, self._zone), flight and f", {flight}", kind, what)
 
     def _prefix(self, key: FlightKey) -> str:
+        """Returns how the ids of a flight's events begin."""
         return self._prefixes.get(key) or self._prefixes.setdefault(key, f"{key.date}/{key.flight}")
 
     def _about(self, key: FlightKey, name: str) -> dict[str, Any]:
+        """Returns the fields that every event about a flight has."""
         return {
             "id": f"{self._prefix(key)}/{name}",
             "time": self._time,

@@ -128,7 +128,7 @@ class Timetable:
         return schedule
 
     def _retime(self, flight: HallFlight, scheduled: Time, now: Time, closed_through: Time) -> None:
-        """By the updates' own times, not their arrival, so that hall and dispatcher count the same stays."""
+        """Ends the flight or brings it back, by its updates' own times, as the dispatcher counts stays."""
         self._read_life(flight, scheduled)
         if flight.cancelled or flight.close() <= closed_through:
             self._finish(flight)
@@ -142,6 +142,7 @@ class Timetable:
         self._closing[flight.close()].append(flight)
 
     def _read_life(self, flight: HallFlight, scheduled: Time) -> None:
+        """Works out the flight's closes, comebacks and cancellation anew, from all its updates."""
         updates = self._updates[FlightKey(flight.key.date, flight.terms.flight)]
         rules, overrides = flight.terms.rules, self._overrides
         undone: dict[StatusUpdate, Time] = {
@@ -170,11 +171,13 @@ class Timetable:
         )
 
     def _finish(self, flight: HallFlight) -> None:
+        """Ends the flight, unless it has ended already."""
         if self.active.pop(flight.key, None):
             self._end(flight)
 
 
 def _precedence(update: StatusUpdate) -> tuple[Time, int, Time]:
+    """Returns the place of a status update among the others."""
     if isinstance(update, FlightScheduled):
         return update.time, 0, update.scheduled
     if isinstance(update, FlightDelayed | DelayEntered):

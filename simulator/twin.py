@@ -146,6 +146,7 @@ class Twin:
         )
 
     def _refusal_on_receipt(self, order: Order | TaskOrder, reaction: Reaction) -> Refusal | None:
+        """Returns why the hall turns an order or a task down at once, if it does."""
         if order.effective % self._rules.period:
             return Refusal(RefusalCode.RULE, "it is off the period grid")
         if order.effective <= self.now:
@@ -155,9 +156,11 @@ class Twin:
         return Refusal(RefusalCode.OTHER, "the hall declines it") if reaction is Reaction.REFUSE else None
 
     def _next_moment(self) -> Time:
+        """Returns when the next period begins, or the next news comes if that is sooner."""
         return min(self._next_tick, self._news[0].time) if self._news else self._next_tick
 
     def _play(self, moment: Time) -> None:
+        """Moves the bags up to a moment, hears its news, and starts its period if it has one."""
         if moment > self._env.now:
             self._env.run(until=moment)
         self._reporter.now = moment
@@ -171,12 +174,14 @@ class Twin:
             self._start_period()
 
     def _arrive(self, day: Day) -> Process:
+        """Brings each of the day's bags to the sorter at its time."""
         for bag in day.bags:
             yield self._env.timeout(bag.time - self._env.now)
             self._reporter.sorted(key := FlightKey(day.date, bag.flight), bag)
             self._hall.sort(self._timetable.taker(key, bag.segregation), bag.tag)
 
     def _hear(self, news: Event) -> None:
+        """Hands news that the hall acts on to the part that it concerns, once."""
         if not isinstance(news, News) or news in self._heard:
             return
         self._heard.add(news)
@@ -196,6 +201,7 @@ class Twin:
             self._crew.take_break(news.handler, min(news.time, self.now))
 
     def _overrule(self, intervention: Intervention) -> None:
+        """Files an override or its undoing, and tells the part of the hall that it concerns."""
         entry = self._overrides.file(intervention)
         override = entry.override if entry else None
         if isinstance(override, StatusUpdate):
@@ -210,9 +216,11 @@ class Twin:
             self._env.process(watch_outage(self._env, self._hall, override, self._overrides))
 
     def _on_duty(self, until: Time) -> Headcount:
+        """Returns who is in the hall now, and where they are only counted, up to `until`."""
         return self._crew.muster(self.now) if self._crew else self._staff.throughout(self.now, until)
 
     def _free_for(self, flight: HallFlight, on_duty: Headcount) -> int:
+        """Returns how many more handlers the flight could get."""
         return free_for(flight.terms, on_duty, self._hall.at_work)
 
     def _orders_due(self) -> list[Order]:
@@ -227,6 +235,7 @@ class Twin:
         ]
 
     def _start_period(self) -> None:
+        """Carries out the period's pauses, orders and tasks, and keeps to the staff that is there."""
         on_duty = self._on_duty(self._next_tick)
         orders = sorted(self._orders_due(), key=self._reductions_first)
         ordered = {order.key for order in orders}
@@ -253,9 +262,11 @@ class Twin:
                 self._reduce(flight, 1, "a handler went off duty with no order for it")
 
     def _open_flights(self) -> list[HallFlight]:
+        """Returns the flights that are at a carousel."""
         return [flight for belt in self._hall.belts.values() for flight in belt.flights]
 
     def _pause_if_due(self, flight: HallFlight) -> None:
+        """Takes the flight's handlers away if its order has run out."""
         if flight.until is None or flight.until > self.now:
             return
         flight.until = None
@@ -265,17 +276,19 @@ class Twin:
             self._assign(flight, Assignment(flight.assignments[-1][1].carousel, 0, releasing=False))
 
     def _reduce(self, flight: HallFlight, fewer: int, why: str) -> None:
+        """Takes handlers from a flight with no order for it, which is a breach."""
         self._reporter.breach(flight.key.flight, why)
         self._assign(flight, flight.assignments[-1][1]._replace(handlers=max(0, flight.handlers - fewer)))
 
     def _reductions_first(self, order: Order) -> tuple[int, int, int]:
-        """Then the moves, which also make room, and then the rest as the dispatcher listed them."""
+        """Returns a key that puts first what makes room: reductions, then moves, then the rest as listed."""
         flight = self._active.get(order.key)
         if flight and flight.assignment and flight.assignment.carousel != order.carousel:
             return 1, order.handlers - flight.handlers, order.sequence
         return 2 if flight is None or order.handlers >= flight.handlers else 0, 0, order.sequence
 
     def _obey(self, order: Order, on_duty: Headcount) -> None:
+        """Carries an order out, in whole or with fewer handlers, or refuses it."""
         flight, refuse = self._flights.get(order.key), partial(self._reporter.refuse, order)
         if flight is None:
             refuse(Refusal(RefusalCode.FLIGHT, "there is no such flight"))
@@ -296,6 +309,7 @@ class Twin:
             self._carry_out(order, flight)
 
     def _objection(self, order: Order, flight: HallFlight, on_duty: Headcount) -> Refusal | None:
+        """Returns why the order can't be obeyed as the hall stands, if there is a reason."""
         free = self._free_for(flight, on_duty)
         return objection(order, flight, self._hall, free, self._way, self._overrides)
 
@@ -310,6 +324,7 @@ class Twin:
         return None
 
     def _carry_out(self, order: Order, flight: HallFlight) -> None:
+        """Gives the flight what the order says, and notes any work rule that it was excused."""
         flight.until = order.until
         if order.assignment != flight.assignment:
             if broken := self._way.broken_rule(self.now, order.handlers, flight):
@@ -317,13 +332,16 @@ class Twin:
             self._assign(flight, order.assignment)
 
     def _assign(self, flight: HallFlight, assignment: Assignment) -> None:
+        """Reports the flight's new assignment, and makes it."""
         self._reporter.loading(flight.key, assignment)
         self._hall.assign(flight, assignment)
 
     def _create(self, key: FlightKey, terms: Terms) -> HallFlight:
+        """Returns a new flight or part, with its own random times."""
         return HallFlight(key, terms, Durations(self._airport, key, self._seed))
 
     def _end(self, flight: HallFlight) -> None:
+        """Ends a flight, and notes if that cuts its last block short."""
         if not flight.cancelled and last_block_is_short(flight, self._airport):
             self._reporter.breach(flight.key.flight, "the close came before the last block was over")
         self._hall.end(flight)

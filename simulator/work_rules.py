@@ -45,6 +45,6 @@ def _bound_until(flight: HallFlight, airport: Airport, now: Time) -> float:
 
 
 def _block_starts(flight: HallFlight) -> list[Time]:
-    """When each run of a constant number of handlers began. Of one moment's changes, the last counts."""
+    """Returns when each run of so many handlers began. Of one moment's changes, the last counts."""
     steps = dict(flight.assignments).items()
     return [next(run)[0] for _, run in groupby(steps, key=lambda entry: entry[1].handlers)]

@@ -188,6 +188,7 @@ class DayReader:
         return loadings, tasks
 
     def _pass_over(self, names: Sequence[str], why: str) -> None:
+        """Warns of each file that holds one of these tables, which this hall has no use for."""
         self.warnings += [
             InputError(path, why)
             for path in sorted(self._folder.iterdir())
@@ -233,6 +234,7 @@ class DayReader:
         return rows
 
     def _note_unread(self, path: Path, headings: Sequence[str]) -> None:
+        """Remarks on a table's further columns."""
         if headings:
             self.remarks.append(InputError(path, f"not read: {', '.join(map(quoted, headings[:20]))}"))
 
@@ -247,4 +249,5 @@ def loading_span(airport: Airport, flights: Sequence[Flight], updates: Sequence[
 
 
 def _by_time(rows: list[TimedRow]) -> tuple[TimedRow, ...]:
+    """Returns the rows in order of time. Those of one moment keep their order."""
     return tuple(sorted(rows, key=itemgetter(0)))

@@ -312,18 +312,21 @@ class RowParser:
 
 
 def _status(text: str) -> str:
+    """Returns an update's status in its usual spelling."""
     if text.lower() not in STATUSES:
         raise ValueError(f"{quoted(text)} is neither 'delayed' nor 'cancelled' nor 'reinstated'")
     return STATUSES[text.lower()]
 
 
 def _point(text: str) -> str:
+    """Returns the point of a scan."""
     if text.lower() not in get_args(ScanPoint):
         raise ValueError(f"{quoted(text)} is none of {', '.join(get_args(ScanPoint))}")
     return text.lower()
 
 
 def _flag(text: str) -> bool:
+    """Returns a cell's yes or no, as any spreadsheet spells it."""
     if (word := text.lower().removesuffix(".0")) not in FLAGS:
         raise ValueError(f"{quoted(text)} is neither 0 nor 1")
     return FLAGS[word]

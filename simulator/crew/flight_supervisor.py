@@ -40,6 +40,7 @@ class FlightSupervisor(Supervisor):
         return {flight: gap for flight, gap in lacking.items() if gap}
 
     def _stand_in(self, flight: HallFlight, gap: Post) -> bool:
+        """Sends the nearest free handler who may load the flight, and says whether there was one."""
         idle = (person for person, post in self._posts.items() if not post.flight)
         free = [person for person in idle if person.may_load(flight) and self._is_free(person)]
         if not free:
@@ -50,6 +51,7 @@ class FlightSupervisor(Supervisor):
         return True
 
     def _is_free(self, person: Person) -> bool:
+        """Says whether a handler without a flight is in the hall, and needs no more rest."""
         if person.is_away(self._now) or is_resting(person, self._now) or person in self._early_breaks:
             return False
         rested = person.break_began is not None and person.post.place == BREAK

@@ -85,10 +85,12 @@ class NamedHall(Hall):
         return flight.key == person.post.flight
 
     def _work(self, flight: HallFlight) -> None:
+        """Lets those at the flight's carousel take bags, if it has any there."""
         if flight.on_belt:
             self._load(self._belt(flight))
 
     def _load(self, belt: Belt) -> None:
+        """Gives each free handler at the carousel the most urgent bag that is theirs to take."""
         now = self._env.now
         for person in self._posted[belt.carousel.id]:
             if not (belt.bags and belt.running):
@@ -105,6 +107,7 @@ class NamedHall(Hall):
                     self.wake(person)
 
     def _free(self, done: simpy.Event) -> None:
+        """Lets a handler who has become free take a bag, and the queue move up."""
         belt = done.value
         assert isinstance(belt, Belt)
         self._load(belt)
@@ -115,11 +118,14 @@ class TeamHall(NamedHall):
     """Lets everybody at a carousel load each flight that they may, the earliest close first."""
 
     def _count_posted(self, more: int) -> None:
+        """Counts those at carousels as at work, since no flight's order has."""
         self.handlers.add(more)
 
     def _takes(self, person: Person, flight: HallFlight) -> bool:
+        """Says whether the handler may load the flight."""
         return person.may_load(flight)
 
 
 def _urgency(flight: HallFlight) -> tuple[Time, str]:
+    """Returns the key by which a team takes the flight that closes first."""
     return flight.close(), flight.key.flight

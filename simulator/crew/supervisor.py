@@ -139,6 +139,7 @@ class Supervisor(ABC):
         """Changes the posts that can't all be taken, and returns how many handlers flights still lack."""
 
     def _consider(self, task: TaskOrder) -> None:
+        """Notes a task's post for the period that begins, or refuses it. A no-show does neither."""
         person = self.person(task.handler, self._now)
         if person is None:
             self._reporter.refuse_task(task, Refusal(RefusalCode.HANDLER, "the handler is not on shift"))
@@ -155,6 +156,7 @@ class Supervisor(ABC):
             self._posts[person], self._tasks[person], person.standing_in = task.post, task, False
 
     def _enforce(self, person: Person) -> None:
+        """Overrules the post of a handler who is absent, or who rests or must."""
         post, now = self._posts[person], self._now
         if person in self._early_breaks:
             post = Post(BREAK)
@@ -167,7 +169,7 @@ class Supervisor(ABC):
         self._posts[person] = post
 
     def _must_rest(self, person: Person) -> bool:
-        """The break's window is about to close, or the break fits into an absence from which they return."""
+        """Says whether the break's window is about to close, or it fits into an absence that ends in time."""
         now, shift = self._now, person.shift
         if person.break_began is not None or not shift.break_minutes:
             return False

@@ -75,7 +75,7 @@ def task_objection(
 
 
 def _is_called_away(person: Person, post: Post, now: Time, overrides: OverrideStore) -> bool:
-    """An absence, an outage or an operator's override may cut a stay short."""
+    """Says whether an absence, an outage or an operator's override cuts the stay short."""
     return (
         person.is_away(now)
         or any(down.carousel == person.post.place and now < down.until for down in overrides.downtimes())

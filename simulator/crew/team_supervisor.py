@@ -21,7 +21,7 @@ class TeamSupervisor(Supervisor):
         return super().objection(post, person, now)
 
     def _keep_to_limits(self) -> dict[HallFlight, int]:
-        """A handler who is turned away stays where they were, which may turn another away."""
+        """Turns newcomers away from full carousels. Each stays put, which may turn another away."""
         while True:
             teams = Counter(post.place for post in self._posts.values())
             newcomers = (

@@ -98,4 +98,5 @@ def _told_late(
 
 
 def _last_moment(departure: Time, rules: Rules) -> Time:
+    """Returns the last moment at which news comes well before the close of this departure."""
     return rules.close(departure) - rules.notice - 10 * MINUTE

@@ -15,6 +15,7 @@ from beltwise.cli.terminal import plain, progress_bar
 
 
 def _date_option(flag: str, text: str) -> typer.models.OptionInfo:
+    """Returns a flag that takes a date."""
     option: typer.models.OptionInfo = Option(flag, formats=["%Y-%m-%d"], metavar="YYYY-MM-DD", help=text)
     return option
 
