@@ -102,6 +102,7 @@ class Hall:
         }
         self._env, self._scan, self._may_pause = env, scan, airport.may_pause
         self._release_interval = period / airport.storage.release_rate
+        self._releases_due: list[tuple[HallFlight, object]] = []
 
     def sort(self, flight: HallFlight, tag: str) -> None:
         """Takes in a bag that reaches the sorter."""
@@ -184,7 +185,9 @@ class Hall:
             flight.release = None
         elif flight.release is None:
             flight.release = object()
-            self._env.process(self._release(flight, flight.release))
+            if not self._releases_due:
+                self._env.process(self._begin_releases())
+            self._releases_due.append((flight, flight.release))
 
     def _leave(self, flight: HallFlight) -> None:
         """Takes a flight and its handlers from its carousel."""
@@ -224,6 +227,13 @@ class Hall:
     def _belt(self, flight: HallFlight) -> Belt:
         """Returns the carousel that the flight was last given."""
         return self.belts[flight.assignments[-1][1].carousel]
+
+    def _begin_releases(self) -> Process:
+        """Begins one moment's releases by name, so that the order of their orders changes nothing."""
+        due, self._releases_due = self._releases_due, []
+        for flight, release in sorted(due, key=lambda entry: entry[0].key):
+            self._env.process(self._release(flight, release))
+        yield self._env.timeout(0)
 
     def _release(self, flight: HallFlight, release: object) -> Process:
         """Sends stored bags on their way at the release rate, while this release is the flight's."""

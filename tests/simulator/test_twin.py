@@ -143,3 +143,10 @@ def test_random_loading_times_follow_the_seed_and_keep_the_rate():
     first, again, other = (load_times(play(day, order("8:45"), seed=seed)[1]) for seed in (1, 1, 2))
     assert first == again != other
     assert len(first) == pytest.approx(360, rel=0.06)
+
+
+def test_two_releases_of_one_moment_share_a_belt_alike_in_whichever_order_they_were_given():
+    bags = [("7:00", "A", 30), ("7:00", "B", 30)]
+    day = a_day({"A": "10:00", "B": "10:00"}, bags, airport=an_airport([(4, 1)]))
+    runs = [play(day, *(order("9:00", name) for name in names))[1] for names in ("AB", "BA")]
+    assert [load_times(runs[0], name) for name in "AB"] == [load_times(runs[1], name) for name in "AB"]
