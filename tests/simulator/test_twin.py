@@ -149,4 +149,5 @@ def test_two_releases_of_one_moment_share_a_belt_alike_in_whichever_order_they_w
     bags = [("7:00", "A", 30), ("7:00", "B", 30)]
     day = a_day({"A": "10:00", "B": "10:00"}, bags, airport=an_airport([(4, 1)]))
     runs = [play(day, *(order("9:00", name) for name in names))[1] for names in ("AB", "BA")]
-    assert [load_times(runs[0], name) for name in "AB"] == [load_times(runs[1], name) for name in "AB"]
+    first, second = ([it.flight for it in events if getattr(it, "point", "") == "belt"] for events in runs)
+    assert first == second == ["A", "B"] * 30
