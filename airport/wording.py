@@ -8,9 +8,11 @@ def counted(amount: float, thing: str) -> str:
     return f"{round(amount):,} {thing}{'' if round(amount) == 1 else 's'}"
 
 
-def listed(parts: Iterable[str]) -> str:
-    """Joins one or more parts as in "a, b and c"."""
-    *others, last = parts
+def listed(parts: Iterable[str], most: int | None = None) -> str:
+    """Joins one or more parts as in "a, b and c", or beyond the `most`, as in "a, b and 3 more"."""
+    *others, last = names = list(parts)
+    if most and names[most:]:
+        return some(names, most)
     return f"{', '.join(others)} and {last}" if others else last
 
 

@@ -177,12 +177,8 @@ class RosterFile(MappedFile):
         if not self.is_whole:
             self.require("handler", "start", "end")
         table = next(self.batches(MAX_LINES))
-        columns = table.columns | {"date": filled_down(table.columns["date"])}
-        rows = [
-            (number, shift)
-            for number, texts in zip(table.row_numbers, zip(*columns.values(), strict=True), strict=True)
-            for shift in self._unfolded(dict(zip(columns, texts, strict=True)), number)
-        ]
+        table.columns["date"] = filled_down(table.columns["date"])
+        rows = [(number, shift) for number, row in table.rows() for shift in self._unfolded(row, number)]
         columns = {field: [shift[field] for _, shift in rows] for field in RosterLayout.FIELDS}
         numbers_as_clocks([columns[field] for field in _TIMES])
         return Table(table.path, [number for number, _ in rows], columns, table.unread)

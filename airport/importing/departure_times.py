@@ -126,8 +126,8 @@ class DepartureTimes:
             raise NeedsMapping(
                 self._path,
                 f"the offset of {quoted(text)} conflicts with {zones}, where that is not on {day}. "
-                "If the clocks "
-                'are local, set ignore_offsets = true in a mapping; if the offset is true, set date = ""',
+                "If the clocks are local, set ignore_offsets = true in a mapping; "
+                'if the offset is true, set date = ""',
             )
         return moment
 
@@ -196,11 +196,7 @@ class DepartureTimes:
 
     def _test_delays(self, table: Table) -> None:
         """Finds the delays' unit, and drops them if half of the actual times or more disagree."""
-        rows = (
-            dict(zip(table.columns, texts, strict=True))
-            for texts in zip(*table.columns.values(), strict=True)
-        )
-        late = list(islice((row for row in rows if row["delay"].strip("0.")), SAMPLE_ROWS))
+        late = list(islice((row for _, row in table.rows() if row["delay"].strip("0.")), SAMPLE_ROWS))
         self._delay_unit, conflicts = self._unit_of_delays(late), list[bool]()
         for row in (row for row in late if not is_blank(row.get("actual", ""))):
             with suppress(ValueError, NeedsMapping):

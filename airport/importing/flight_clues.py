@@ -234,10 +234,8 @@ def guess_columns(sample: Sample, known: Mapping[str, str], airport: str | None)
     for heading in fields.matches(sample, Clue("", "", mostly(meanings.PERIOD.fullmatch)))[:1]:
         columns = {"date": heading, "until": heading} | columns
     for heading in fields.matches(sample, Clue("", "", mostly(_is_route)), taken=columns.values())[:1]:
-        is_alone = not (columns.keys() | fields.guess(sample, _CLUES, columns | {"": heading}).keys()) & {
-            "origin"
-        }
-        columns = ({"origin": heading, "destination": heading} if is_alone else {}) | columns
+        if "origin" not in columns | fields.guess(sample, _CLUES, columns | {"": heading}):
+            columns = {"origin": heading, "destination": heading} | columns
     columns = fields.guess(sample, _CLUES, columns)
     if "scheduled" not in columns and "estimated" in columns.keys() - known.keys():  # as in a flight plan
         columns["scheduled"] = columns.pop("estimated")

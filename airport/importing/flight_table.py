@@ -123,7 +123,7 @@ class FlightTable:
         self._refuse_false_offsets()
         is_in_utc = self._is_in_utc()
         self._complete_dates(gathering)
-        path, numbers, columns, _ = self._table
+        path, columns = self._table.path, self._table.columns
         mapping = structs.replace(self._mapping, utc=True) if is_in_utc else self._mapping
         times = DepartureTimes(self._table, self._found, self._dialect, mapping, gathering.zone, self._near)
         gathering.left_out += self._left_out + Counter({"as notes or totals": self._file.notes})
@@ -132,10 +132,9 @@ class FlightTable:
         )
         self._days_of = _remembered(lambda row: list(self._days(row, times, gathering)), columns, _DAYS)
         self._departure_of = _remembered(_undated_departure, columns, _UNDATED)
-        legs = (dict(zip(columns, texts, strict=True)) for texts in zip(*columns.values(), strict=True))
-        non_stop = {_aircraft_of(row) for row in legs if row["stops"] == "0"} if "stops" in columns else set()
-        for number, texts in zip(numbers, zip(*columns.values(), strict=True), strict=True):
-            row = dict(zip(columns, texts, strict=True))
+        legs = self._table.rows() if "stops" in columns else ()
+        non_stop = {_aircraft_of(row) for _, row in legs if row["stops"] == "0"}
+        for number, row in self._table.rows():
             if reason := reason_of(row):
                 gathering.left_out[reason] += 1
             elif "arrived" in row and is_blank(row["scheduled"]):
@@ -241,9 +240,8 @@ class FlightTable:
             return CODE_SHARES
         service, aircraft = row.get("service", ""), row.get("aircraft", "")
         is_flag = "service" in row and re.search("cargo|freight", words(self._found["service"]))
-        if (meanings.flag(service) if is_flag else meanings.has_no_passengers(service)) or is_freighter(
-            aircraft
-        ):
+        is_cargo = meanings.flag(service) if is_flag else meanings.has_no_passengers(service)
+        if is_cargo or is_freighter(aircraft):
             return NO_PASSENGERS
         return "trains or buses" if is_surface_vehicle(aircraft) else None
 

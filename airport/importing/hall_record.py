@@ -52,11 +52,11 @@ class HallRecord:
         self, makeup: Sequence[MakeupRow], allocations: Sequence[Allocation], sightings: Sequence[Sighting]
     ) -> tuple[LoadingRow, ...]:
         """Returns each job's opening and moves. Where scans and plan differ, the scans hold."""
-        rules, rows = self._day.airport.loading, list[LoadingRow]()
+        rules, teams, rows = self._day.airport.loading, self._day.airport.teams, list[LoadingRow]()
         plan = {row.flight: row for row in makeup}
         stated = {self._part(row).name: row.workers for row in allocations}
         loaders = defaultdict[tuple[str, Time], set[str]](set)
-        for seen in () if self._day.airport.teams else sightings:
+        for seen in () if teams else sightings:
             loaders[self._job(seen.tag, seen.flight), rules.floor(seen.time)].add(seen.handler)
         most = Counter[str]()
         for (name, _), handlers in loaders.items():
@@ -72,13 +72,11 @@ class HallRecord:
             opens = min(
                 [*(rules.floor(scan.time) for scan in scans[:1]), *([planned.open] if planned else [])]
             )
-            workers = 0 if self._day.airport.teams else stated.get(name) or most[name]
-            self._counts["unstaffed"] += not workers and not self._day.airport.teams
+            known = stated.get(name) or most[name]
+            self._counts["unstaffed"] += not (known or teams)
             for turn, (time, carousel) in enumerate(stays):
                 since = max(rules.floor(time), rows[-1].time + 1) if turn else opens
-                rows.append(
-                    LoadingRow(since, name, carousel, workers or int(not self._day.airport.teams), True)
-                )
+                rows.append(LoadingRow(since, name, carousel, 0 if teams else known or 1, True))
         return tuple(sorted(rows))
 
     def tasks(self, duties: Sequence[Duty], sightings: Sequence[Sighting]) -> tuple[TaskRow, ...]:

@@ -73,13 +73,13 @@ class MakeupFile(MappedFile):
     ) -> dict[date, list[Allocation]]:
         """Returns each day's rows. A plan without any date holds on each of `days`."""
         self.require("flight", "carousel", "open")
-        path, numbers, columns, _ = next(self.batches(MAX_LINES))
+        path, _, columns, _ = table = next(self.batches(MAX_LINES))
         columns["date"] = filled_down(columns["date"])
         numbers_as_clocks([columns["open"], columns["close"]])
         moments = self.moments(gathering.zone, "open", columns["date"] + columns["open"], days[0])
         titled, planned = moments.day_in(f"{path.name} {self.file.title}"), defaultdict(list)
-        for number, texts in zip(numbers, zip(*columns.values(), strict=True), strict=True):
-            row = {field: "" if is_blank(text) else text for field, text in zip(columns, texts, strict=True)}
+        for number, texts in table.rows():
+            row = {field: "" if is_blank(text) else text for field, text in texts.items()}
             if span := SPAN.fullmatch(row["open"]):
                 row |= {"open": span[1].strip(), "close": span[2].strip()}
             if not row["carousel"] and not row["open"]:
@@ -100,11 +100,8 @@ class MakeupFile(MappedFile):
                 gathering.refuse(path, str(error), number, self.left_out)
                 continue
             if not found:
-                self.left_out[
-                    OTHER_DAYS
-                    if own != [None] and not set(own) & set(days)
-                    else "of flights that are not listed"
-                ] += 1
+                is_other_day = own != [None] and not set(own) & set(days)
+                self.left_out[OTHER_DAYS if is_other_day else "of flights that are not listed"] += 1
         if not planned:
             period = f"{days[0]} to {days[-1]}"
             raise NeedsMapping(path, f"was taken for a make-up plan, but no row is of a flight from {period}")

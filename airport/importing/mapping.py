@@ -72,9 +72,7 @@ def dialect_of(file: TableFile, mapping: TableMapping) -> Dialect:
     if missing := _missing(dialect, found | mapping.named):
         if not file.sample:
             raise InputError(file.path, "has no rows")
-        if any(
-            map(_TIME_OR_DATE.fullmatch, file.sample)
-        ):  # a mapping would take the first flight for headings
+        if any(map(_TIME_OR_DATE.fullmatch, file.sample)):  # a mapping would take a flight for headings
             raise InputError(file.path, "has no headings: add a first line such as flight,origin,scheduled")
         raise UnknownLayout(file, dialect, missing)
     return _changed(dialect, found, mapping)

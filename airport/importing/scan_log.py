@@ -235,9 +235,8 @@ def _tag(text: str) -> bytes:
 def _flight(moments: Moments, flight: str, airline: str, day: str) -> tuple[str, date | None]:
     """Returns a flight's number, without a date after it as in LX16/12MAY, and the date in its own cell."""
     number = re.sub(r"[/ ]\d\d?[A-Za-z]{3}\d*$", "", flight)
-    return "" if is_blank(flight) else flight_number(cells.label(number), airline), None if is_blank(
-        day
-    ) else moments.day(day)
+    name = "" if is_blank(flight) else flight_number(cells.label(number), airline)
+    return name, None if is_blank(day) else moments.day(day)
 
 
 def _event(word: str, place: str, handler: str) -> tuple[str, str, str]:

@@ -19,6 +19,7 @@ from airport.day import Day
 from airport.errors import InputError
 from airport.files import Content, WouldOverwrite, write_files, written_by
 from airport.flight_numbers import FlightNames
+from airport.flight_rules import PART_MARK
 from airport.importing.departures import Departure, ImportedDay
 from airport.importing.outcomes import COMMAND, actuals_file, read_actuals
 from airport.layout import Airport
@@ -93,7 +94,7 @@ class Target:
         names = {flight.flight for flight in day.flights}
         bags = [bag for bag in old.bags if bag.flight in names]
         scans = [scan for scan in old.scans if scan.flight in names]
-        makeup = tuple(row for row in old.makeup if row.flight.partition("#")[0] in names)
+        makeup = tuple(row for row in old.makeup if row.flight.partition(PART_MARK)[0] in names)
         return replace(
             day, bags=tuple(bags), scans=tuple(scans), makeup=makeup, shifts=old.shifts, tasks=old.tasks
         )

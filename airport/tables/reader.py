@@ -41,6 +41,11 @@ class Table(NamedTuple):
     columns: dict[str, list[str]]
     unread: tuple[str, ...] = ()  # the file's other headings
 
+    def rows(self) -> Iterator[tuple[int, dict[str, str]]]:
+        """Yields each row's number, and its cells by their columns."""
+        for number, texts in zip(self.row_numbers, zip(*self.columns.values(), strict=True), strict=True):
+            yield number, dict(zip(self.columns, texts, strict=True))
+
 
 class Header(NamedTuple):
     """Holds a row that may be a table's header. `row` counts from 1."""

@@ -12,7 +12,7 @@ import typer
 from airport.errors import BeltwiseError
 from beltwise.cli import commands
 from beltwise.cli.help import GroupedCommands
-from beltwise.cli.terminal import err, plain
+from beltwise.cli.terminal import tell
 
 BAD_INPUT = 2
 
@@ -22,7 +22,7 @@ class _OneLine(logging.Handler):
 
     def emit(self, record: logging.LogRecord) -> None:
         """Prints the record."""
-        err.print(plain(f"{record.levelname.lower()}: {record.getMessage()}"))
+        tell(f"{record.levelname.lower()}: {record.getMessage()}")
 
 
 def _show_version(asked: bool) -> None:
@@ -71,9 +71,9 @@ def main() -> None:
     try:
         build_app()(prog_name="beltwise")
     except BeltwiseError as error:
-        err.print(plain(f"error: {error}"))
+        tell(f"error: {error}")
         sys.exit(BAD_INPUT)
     except OSError as error:
         cause = f"{error.filename}: {error.strerror}" if error.filename else error
-        err.print(plain(f"error: {cause}"))
+        tell(f"error: {cause}")
         sys.exit(BAD_INPUT)

@@ -24,10 +24,20 @@ def plain(text: object) -> str:
     return _CONTROL.sub(lambda match: repr(match[0])[1:-1], str(text))
 
 
+def say(*lines: object) -> None:
+    """Prints lines that may hold a user's text."""
+    for line in lines:
+        out.print(plain(line))
+
+
+def tell(line: object) -> None:
+    """Prints such a line on standard error."""
+    err.print(plain(line))
+
+
 def print_lines(text: str) -> None:
     """Prints a text of several lines."""
-    for line in text.split("\n"):
-        out.print(plain(line))
+    say(*text.split("\n"))
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[object]], least_width: int = 0) -> None:
@@ -62,4 +72,4 @@ def _say_tenths(title: str, since: float, said: set[tuple[int, int]], done: int,
     """Prints how far the work is, unless it is too early or this tenth has been `said`."""
     if time.monotonic() >= since and (tenth := 10 * done // max(total, 1)) and (tenth, total) not in said:
         said.add((tenth, total))  # work that comes in rounds raises its total
-        err.print(plain(f"{title}: {done:,} of {total:,}"))
+        tell(f"{title}: {done:,} of {total:,}")

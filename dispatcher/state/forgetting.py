@@ -1,5 +1,6 @@
 """Takes a day that has gone to the archive out of a checkpoint."""
 
+from collections.abc import Callable
 from datetime import date, timedelta
 
 from msgspec.structs import replace
@@ -9,9 +10,12 @@ from airport.day import MAX_DAYS_AWAY
 from dispatcher.state.checkpoint import Checkpoint
 from dispatcher.state.flight import BAG_MESSAGES
 from dispatcher.state.fold import HallState
-from dispatcher.state.retention import outlives
 from streams.messages.base import FlightMessage, Message
+from streams.messages.crew import HandlerMessage, ShiftScheduled, TaskRefused
+from streams.messages.events import InboundTimed, RosterChanged
+from streams.messages.orders import TaskOrder
 from streams.messages.override_store import OverrideStore
+from streams.messages.overrides import Intervention
 
 
 def unclaimed(state: HallState, day: date) -> list[FlightMessage]:
@@ -28,7 +32,7 @@ def unclaimed(state: HallState, day: date) -> list[FlightMessage]:
 
 def without_day(whole: Checkpoint, state: HallState, day: date, midnight: Time) -> Checkpoint:
     """Returns this state's checkpoint less `day`, which ends at `midnight`, and all that is unclaimed."""
-    outlive, trials = outlives(state, day, midnight), OverrideStore()
+    outlive, trials = _outlives(state, day, midnight), OverrideStore()
     for each in whole.shadow_overrides:
         trials.file(each.override)
     spent, strays = trials.spent(day, midnight), {(it.id, it.key) for it in unclaimed(state, day)}
@@ -47,3 +51,39 @@ def without_day(whole: Checkpoint, state: HallState, day: date, midnight: Time) 
         shadow_overrides=[each for each in whole.shadow_overrides if each.override.id not in spent],
         faults=[fault for fault in whole.faults if fault.time >= midnight],
     )
+
+
+def _outlives(state: HallState, day: date, midnight: Time) -> Callable[[Message], bool]:
+    """Returns a test of whether a message outlives `day`, which ends at `midnight`.
+
+    A night shift does, with all that was said of it, for its handler is still at work.
+    """
+    steps = sorted((step.since, step.company) for step in state.shifts.values() if step.since <= midnight)
+    in_force = {company: since for since, company in steps}
+    spent = state.overrides.spent(day, midnight)
+    kept_from = {
+        label: min([midnight, *(shift.start for shift in handler.shifts() if shift.end > midnight)])
+        for label, handler in state.handlers.items()
+    }
+
+    def stays(message: Message) -> bool:
+        if isinstance(message, Intervention):
+            return message.id not in spent
+        if isinstance(message, FlightMessage | InboundTimed):
+            return message.date > day
+        if isinstance(message, RosterChanged):
+            return message.since >= in_force.get(message.company, 0)
+        if isinstance(message, ShiftScheduled):  # one that was replaced must not come back
+            return message.date > day or (
+                message.end > midnight and message in state.handlers[message.handler].scheduled()
+            )
+        if isinstance(message, TaskRefused) and (
+            task := state.handlers[message.handler].tasks.get(message.order)
+        ):
+            return stays(task)
+        if isinstance(message, HandlerMessage):
+            moment = message.effective if isinstance(message, TaskOrder) else message.time
+            return moment >= kept_from[message.handler]
+        return message.time >= midnight
+
+    return stays

@@ -73,7 +73,7 @@ def bridge(
         crossing.catch_up(setup.now())
         setup.publish_schedules()
         crossing.publish_plans(setup.plans())
-        terminal.err.print(terminal.plain(f"Bridging {topic or 'standard input'} to terminal {name}."))
+        terminal.tell(f"Bridging {topic or 'standard input'} to terminal {name}.")
         feed = feed or StreamFeed(sys.stdin.fileno(), "standard input", setup.now)
         bridging.run(crossing, feed, send, setup.now)
     terminal.err.print(setup.summary(crossing.events_written))

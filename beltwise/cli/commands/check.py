@@ -64,14 +64,12 @@ def _print_day(verdict: "CheckResult", day: "Day", folder: Path) -> None:
         terminal.out.print(
             "\n".join([*lines, *[f"{usual:,} other flights have the hall's terms."] * bool(usual), ""])
         )
-    terminal.out.print(
-        plain(
-            f"{airport.name} {day.date}, {airport.timezone}: {len(airport.carousels)} carousels, "
-            f"{sum(carousel.stations for carousel in airport.carousels)} stations, "
-            f"up to {day.most_on_duty} handlers, "
-            f"{len(day_folders(archive_of(folder), before=day.date))} earlier days"
-            + (", modelled bags" if airport.modelled_bags else "")
-        )
+    terminal.say(
+        f"{airport.name} {day.date}, {airport.timezone}: {len(airport.carousels)} carousels, "
+        f"{sum(carousel.stations for carousel in airport.carousels)} stations, "
+        f"up to {day.most_on_duty} handlers, "
+        f"{len(day_folders(archive_of(folder), before=day.date))} earlier days"
+        + (", modelled bags" if airport.modelled_bags else "")
     )
     terminal.print_table(
         ("table", "rows", "first", "last"),
@@ -89,7 +87,7 @@ def _print_archive(verdict: "CheckResult") -> None:
         days[span.date][span.table] = span.rows
     columns = [name for name in ARCHIVE_COLUMNS if any(name in rows for rows in days.values())]
     heading = f"{airport.name}, {airport.timezone}: {len(airport.carousels)} carousels, {len(days):,} days"
-    terminal.out.print(plain(heading))
+    terminal.say(heading)
     terminal.print_table(
         ("day", *columns), ((day, *(rows.get(n, 0) for n in columns)) for day, rows in days.items())
     )

@@ -101,7 +101,7 @@ def generate(
             progress(done, days)
     size = f"{flights:,} flights, {len(day.bags):,} modelled bags and {day.most_on_duty} handlers on duty"
     terminal.out.print(f"Wrote {days} days. The last has {size}:")
-    terminal.out.print(terminal.plain(f"  beltwise replay {last} --out results"))
+    terminal.say(f"  beltwise replay {last} --out results")
 
 
 def _write_records(

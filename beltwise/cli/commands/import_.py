@@ -11,7 +11,7 @@ from typer import Argument, Option
 
 from beltwise.cli import terminal
 from beltwise.cli.options import common as options
-from beltwise.cli.terminal import plain, progress_bar
+from beltwise.cli.terminal import progress_bar
 
 
 def _date_option(flag: str, text: str) -> typer.models.OptionInfo:
@@ -69,5 +69,4 @@ def import_(
             signal.signal, signal.SIGTERM, signal.signal(signal.SIGTERM, signal.default_int_handler)
         )
         account = import_sources(request, ImportOptions(out, planes, modelling, crew, overwrite), show)
-    for line in account.lines:
-        terminal.out.print(plain(line))
+    terminal.say(*account.lines)

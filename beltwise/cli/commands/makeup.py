@@ -45,7 +45,7 @@ def makeup(
         plan = plan_makeup(day, pins, checking, seed, progress)
     write_files(handouts(plan, out), by=WRITER, overwrite=overwrite)
 
-    left, (kept, recurring), say = plan.left_bags, plan.kept, terminal.out.print
+    left, (kept, recurring), say = plan.left_bags, plan.kept, terminal.say
     airport, spots = plan.day.airport, plan.tight_spots()
     if spots:
         terminal.print_table(
@@ -64,5 +64,5 @@ def makeup(
     if recurring:
         say(f"{kept:,} of the {recurring:,} flights and parts that recur keep last week's carousel.")
     for warning in plan.warnings():
-        terminal.err.print(terminal.plain(f"warning: {warning}"))
-    say(terminal.plain(f"Wrote {', '.join(FILES)} to {out}"))
+        terminal.tell(f"warning: {warning}")
+    say(f"Wrote {', '.join(FILES)} to {out}")

@@ -63,6 +63,4 @@ def review(
     days = result.days[["date", *(f"{column}_bags" for column in shown)]]
     terminal.print_table(("bags", *shown.values()), days.itertuples(index=False))
     terminal.print_lines("\n".join([result.answer, *result.notes]))
-    terminal.out.print(
-        terminal.plain(f"Wrote {' and '.join(map(str, result.write(out, overwrite=overwrite)))}")
-    )
+    terminal.say(f"Wrote {' and '.join(map(str, result.write(out, overwrite=overwrite)))}")

@@ -66,7 +66,7 @@ def replay(
         result.write(out, overwrite=overwrite)
         gc.freeze()  # or the collector walks the whole day as it resumes
     _show(result.summary)
-    terminal.out.print(terminal.plain(f"Report: {out / 'report.html'}"))
+    terminal.say(f"Report: {out / 'report.html'}")
 
 
 def _show(summary: Mapping[str, Any]) -> None:
@@ -87,5 +87,4 @@ def _show(summary: Mapping[str, Any]) -> None:
         shown = "bags", "left_bags", "late_bags", "unopened_flights"
         own = [(company or "none", *map(counts.get, shown)) for company, counts in companies.items()]
         terminal.print_table(("company", *(name.replace("_", " ") for name in shown)), own)
-    for note in summary["notes"]:
-        terminal.out.print(terminal.plain(note))
+    terminal.say(*summary["notes"])

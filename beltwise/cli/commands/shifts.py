@@ -74,7 +74,7 @@ def shifts(
         }
         write_files(files, by=day_files.WRITER, overwrite=overwrite)
         _print_shifts(plan)
-    terminal.out.print(terminal.plain(f"Wrote {', '.join(map(str, paths[:-1]))} and {paths[-1]}"))
+    terminal.say(f"Wrote {', '.join(map(str, paths[:-1]))} and {paths[-1]}")
 
 
 def _print_roster(roster: "WeekRoster") -> None:
@@ -104,15 +104,16 @@ def _print_roster(roster: "WeekRoster") -> None:
     else:
         terminal.out.print("Every day is covered.")
     for warning in roster.warnings:
-        terminal.err.print(terminal.plain(f"warning: {warning}"))
+        terminal.tell(f"warning: {warning}")
 
 
 def _print_shifts(plan: "ShiftPlan") -> None:
     """Prints the shifts, the candidates, the totals and the doubts."""
     from airport.clock import wall_clock
+    from airport.wording import counted
     from dispatcher.crew.shifts.patterns import at_work
 
-    problem, chosen, say = plan.problem, plan.chosen, terminal.out.print
+    problem, chosen, say = plan.problem, plan.chosen, terminal.say
     airport, skilled = problem.day.airport, 2 * (problem.skills != [("", 1)])
     spans = Counter((own.company, own.start, own.end, own.level, own.hours) for own in chosen.shifts)
     rows = (
@@ -124,7 +125,7 @@ def _print_shifts(plan: "ShiftPlan") -> None:
     for company, level in problem.skills if skilled else ():
         own = [shift.hours for shift in chosen.shifts if (shift.company, shift.level) == (company, level)]
         whose = f"Company {company}, level" if company else "Level"
-        say(terminal.plain(f"{whose} {level}: {sum(own):,.1f} paid hours for {len(own):,} people."))
+        say(f"{whose} {level}: {sum(own):,.1f} paid hours for {len(own):,} people.")
     if plan.tried:
         terminal.print_table(
             ["candidate", "paid hours", "left in each replay", "expected left"],
@@ -143,7 +144,7 @@ def _print_shifts(plan: "ShiftPlan") -> None:
     say(f"{chosen.hours:,.1f} paid hours for {len(chosen.shifts):,} people, at most {peak:,} at a time.")
     say(f"Lower bound: {problem.bound(problem.allowance):,.1f} hours, with hindsight and no walking.")
     say(
-        f"{problem.bags:,.0f} {modelled}bags are expected, from {days} earlier day{'s' * (days != 1)}, "
+        f"{problem.bags:,.0f} {modelled}bags are expected, from {counted(days, 'earlier day')}, "
         f"and {problem.allowance:,.1f} may be left."
     )
     for doubt in plan.doubts():

@@ -54,7 +54,7 @@ def simulate(
         hall = RealTime(twin, log, name, speed, start)
         for number in (signal.SIGTERM, signal.SIGINT):
             signal.signal(number, lambda *_: hall.stop())
-        terminal.err.print(terminal.plain(f"Playing {name} from {iso(start, airport.zone)} at {speed:g}×"))
+        terminal.tell(f"Playing {name} from {iso(start, airport.zone)} at {speed:g}×")
         hall.run()
     outcome = twin.outcome()
     if out:

@@ -82,7 +82,7 @@ def _conduct(
             f"warning: {troubled} replays had breaches, refused orders or fallbacks: see the CSV"
         )
     written = study.write(out, overwrite=overwrite)
-    terminal.out.print(terminal.plain(f"Wrote {' and '.join(map(str, written))}"))
+    terminal.say(f"Wrote {' and '.join(map(str, written))}")
 
 
 def _print_table(study: "Study") -> None:

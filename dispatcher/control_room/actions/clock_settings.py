@@ -37,12 +37,9 @@ def jump_of(wanted: SetClock, runtime: TerminalRuntime) -> ClockView:
     to, notes = f"{local(jump.to, zone):%H:%M on %a %d %b %Y}", []
     size = f"{_length(abs(jump.to - jump.since))} {'ahead' if jump.to >= jump.since else 'back'}"
     if jump.closes:
-        names = [shown_name(key.flight) for key in jump.closes[:MOST_NAMED]]
-        names += [f"{len(jump.closes) - MOST_NAMED} more"] * (len(jump.closes) > MOST_NAMED)
-        notes.append(
-            f"{counted(len(jump.closes), 'flight')} would close at once, and the sorter would be "
-            f"told: {listed(names)}."
-        )
+        names = listed((shown_name(key.flight) for key in jump.closes), MOST_NAMED)
+        flights = counted(len(jump.closes), "flight")
+        notes.append(f"{flights} would close at once, and the sorter would be told: {names}.")
     if jump.runs_on:
         notes.append("Time runs on from there by the server's clock, until the hall's own agrees with it.")
     else:

@@ -29,26 +29,24 @@ def event_of(
         job = state.job(FlightKey(action.date, action.flight))
         if job is None or company not in (None, job.terms.company):
             raise Unknown(f"There is no flight {action.flight} on {action.date}.")
-        flight = state.flights[job.flight_key]  # only a pin is for a part alone
-        fields.update(flight=(job if isinstance(action, requests.Pin) else flight).key.flight)
+        flight = state.flights[job.flight_key]
+        if isinstance(action, requests.Pin):  # which alone may be for a part
+            fields.update(flight=job.key.flight)
+        else:
+            fields.update(flight=flight.key.flight, time=_last_word(flight, state.now))
     elif isinstance(action, requests.ForHandler):
         shift = shift_of(action.handler, max(action.since, state.now), state, company)
     match action:
         case requests.Pin():
             return overrides.FlightPinned(**fields)
         case requests.Delay():
-            fields.update(time=_last_word(flight, state.now))
             return overrides.DelayEntered(**fields)
         case requests.Reinstate():
-            fields.update(
-                time=_last_word(flight, state.now), estimated=action.estimated or flight.departure()
-            )
+            fields.update(estimated=action.estimated or flight.departure())
             return overrides.DelayEntered(**fields, reinstates=True)
         case requests.Cancel():
-            fields.update(time=_last_word(flight, state.now))
             return overrides.CancellationEntered(**fields)
         case requests.ChangeTerms():
-            fields.update(time=_last_word(flight, state.now))
             return overrides.ChangeEntered(**fields)
         case requests.Outage():
             fields.update(since=max(action.since, state.now))

@@ -3,7 +3,7 @@
 import datetime
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any
 
 import msgspec
 from fastapi import APIRouter, Body, Depends, HTTPException, Query, Request, Response
@@ -15,7 +15,7 @@ from airport.flights import FlightKey
 from dispatcher.control_room.actions.clock_settings import ClockView
 from dispatcher.control_room.actions.requests import Action, SetClock, SetPace
 from dispatcher.control_room.actions.what_if import Preview
-from dispatcher.control_room.api.access import Access, Visitor
+from dispatcher.control_room.api.access import Access, Role, Visitor
 from dispatcher.control_room.api.broadcast import Audience, Subscription
 from dispatcher.control_room.errors import Forbidden, Problem, Refused, Unknown
 from dispatcher.control_room.room import Room, TerminalView, Viewpoint
@@ -45,7 +45,7 @@ class Session:
     """Who is asking, and what there is to see."""
 
     name: str | None
-    role: Literal["viewer", "operator", "handler"]
+    role: Role
     terminals: list[TerminalView]
     company: str | None
 

@@ -41,9 +41,9 @@ def doctor(
             log = stack.enter_context(closing(KafkaLog(log_options.kafka_settings(kafka), create=False)))
         for verdict, part, fact, remedy in checkup(archives, name, log, solver, clock is ClockSource.WALL):
             verdicts[verdict] += 1
-            terminal.out.print(terminal.plain(f"{verdict:8} {part:8} {fact}"))
+            terminal.say(f"{verdict:8} {part:8} {fact}")
             if remedy:
-                terminal.out.print(terminal.plain(f"{'':17} remedy: {remedy}"))
+                terminal.say(f"{'':17} remedy: {remedy}")
     terminal.out.print(f"Failures: {verdicts[Verdict.FAILURE]}. Warnings: {verdicts[Verdict.WARNING]}.")
     if verdicts[Verdict.FAILURE]:
         raise Exit(1)

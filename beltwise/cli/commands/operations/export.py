@@ -51,4 +51,4 @@ def export(
             raise BeltwiseError(f"this log has no order and no override of {day.date()}{span}")
     # Never by a receipt: the log forgets, so a later export may hold less than the file does.
     write_file(out, table_bytes(out, COLUMNS, (entry.row(zone) for entry in entries)), overwrite=overwrite)
-    terminal.out.print(terminal.plain(f"Wrote {len(entries):,} rows to {out}."))
+    terminal.say(f"Wrote {len(entries):,} rows to {out}.")

@@ -20,7 +20,7 @@ def backup(
     from streams.logs.sqlite_backup import back_up
 
     back_up(log_file, copy)
-    _say(f"Backed {log_file} up to {copy} ({_megabytes(copy)}).")
+    terminal.say(f"Backed {log_file} up to {copy} ({_megabytes(copy)}).")
 
 
 def restore(
@@ -31,8 +31,8 @@ def restore(
     from streams.logs import sqlite_backup
 
     kept = sqlite_backup.restore(copy, log_file)
-    _say(f"Restored {log_file} from {copy}." + (f" The former log is now {kept}." if kept else ""))
-    _say("Start `serve`, and have the hall send again all that it has sent since the backup.")
+    terminal.say(f"Restored {log_file} from {copy}." + (f" The former log is now {kept}." if kept else ""))
+    terminal.say("Start `serve`, and have the hall send again all that it has sent since the backup.")
 
 
 def trim(
@@ -51,17 +51,14 @@ def trim(
     with closing(SqliteLog(log_file)) as log:
         deleted = {name: trimming.trim(log, name, keep_days) for name in log.terminals(EVENTS.name)}
     for name, count in deleted.items():
-        _say(f"{name}: deleted {count:,} records." if count else f"{name}: no archived day is old enough.")
+        terminal.say(
+            f"{name}: deleted {count:,} records." if count else f"{name}: no archived day is old enough."
+        )
     if any(deleted.values()) and not shrink(log_file):
-        _say("The log is in use, so the file keeps its size, and new records fill the space.")
-    _say(f"{log_file} has {_megabytes(log_file)}.")
+        terminal.say("The log is in use, so the file keeps its size, and new records fill the space.")
+    terminal.say(f"{log_file} has {_megabytes(log_file)}.")
 
 
 def _megabytes(path: Path) -> str:
     """Returns the file's size in words."""
     return f"{path.stat().st_size / 10**6:,.1f} MB"
-
-
-def _say(text: str) -> None:
-    """Prints one line."""
-    terminal.out.print(terminal.plain(text))

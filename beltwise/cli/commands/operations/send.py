@@ -44,7 +44,7 @@ def send(
     hall = Terminal(name, airport, archive)
     with closing(log_options.open_served(kafka, log_file, name, new_terminal, hall=hall)) as log:
         EVENTS.publish(log, name, events)
-    terminal.out.print(terminal.plain(f"Sent {counted(len(events), 'event')} to {name}."))
+    terminal.say(f"Sent {counted(len(events), 'event')} to {name}.")
     if kafka is None and not in_use(file := log_file or log_options.DEFAULT_LOG_FILE):
         note = f"No service has {file.absolute()} open, so nothing is read until one starts on that log."
-        terminal.err.print(terminal.plain(note))
+        terminal.tell(note)

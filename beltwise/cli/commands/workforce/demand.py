@@ -53,12 +53,10 @@ def demand(
         )
     _print_months(planned.rows)
     files = list(paths_of(out, list(planned.instances)).values())
-    terminal.print_lines("\n".join(map(terminal.plain, planned.remarks)))
-    terminal.out.print(
-        terminal.plain(f"Wrote {', '.join(map(str, files))}. Next: beltwise workforce optimize {files[0]}")
-    )
+    terminal.say(*planned.remarks)
+    terminal.say(f"Wrote {', '.join(map(str, files))}. Next: beltwise workforce optimize {files[0]}")
     for note in planned.notes:
-        terminal.err.print(terminal.plain(f"warning: {note}"))
+        terminal.tell(f"warning: {note}")
 
 
 def _print_months(rows: list[dict[str, Any]]) -> None:

@@ -37,7 +37,7 @@ def example(
 
     out = out or Path(f"{name}.toml")
     write_file(out, example_path(name).read_bytes(), by=WRITER, overwrite=overwrite)
-    terminal.out.print(terminal.plain(f"Wrote {out}."))
+    terminal.say(f"Wrote {out}.")
 
 
 def optimize(
@@ -177,6 +177,6 @@ def _present(result: "HiringPlan | PolicyReport", json: bool, report: Path | Non
     else:
         printing.print_result(result)
     for note in result.notes:
-        terminal.err.print(terminal.plain(f"warning: {note}"))
+        terminal.tell(f"warning: {note}")
     if report:
         result.report(report, overwrite=overwrite)

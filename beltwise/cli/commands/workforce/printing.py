@@ -3,7 +3,7 @@
 import json
 from collections.abc import Sequence
 
-from beltwise.cli.terminal import out, plain, print_table
+from beltwise.cli.terminal import print_table, say
 from beltwise.hiring_results import HiringPlan, PolicyReport
 from workforce import display, tables
 from workforce.advice import HiringAdvice
@@ -30,7 +30,7 @@ def print_result(result: HiringPlan | PolicyReport) -> None:
     instance = result._instance
     _print_policy(instance, result._result)
     if instance.seasons > 1:
-        _say("The season, from its payroll:" if instance.ends else "A usual year:")
+        say("The season, from its payroll:" if instance.ends else "A usual year:")
         _show(display.starts(CrewLayout(instance), result._year, instance.season_names))
         _show(display.shortages(instance, result._year, instance.season_names))
         _show(display.spending(instance, result._year, instance.season_names))
@@ -39,7 +39,7 @@ def print_result(result: HiringPlan | PolicyReport) -> None:
 def _print_advice(advice: HiringAdvice) -> None:
     """Prints whom to hire and train now, the state that this is for, and the budget."""
     today, budget, names = advice.today, advice.budget, advice.period_names
-    _say(
+    say(
         *display.decision(advice),
         "",
         display.headline(advice),
@@ -59,11 +59,11 @@ def _print_advice(advice: HiringAdvice) -> None:
 def _print_policy(instance: Instance, result: Result) -> None:
     """Prints a policy's cost, stocks and shortages."""
     performance, policy = result.performance, result.policy
-    _say(*display.policy_headline(instance, result), display.turnover(instance, instance.period_length))
+    say(*display.policy_headline(instance, result), display.turnover(instance, instance.period_length))
     if result.solution:
-        _say(*_proof(instance, result.solution))
+        say(*_proof(instance, result.solution))
     if result.saving:
-        _say(*_improvement(result, result.saving))
+        say(*_improvement(result, result.saving))
     columns = _stocks(policy) if isinstance(policy, StockRule) else {}
     margins = zip(instance.options, columns.pop("margin", ()), strict=False)
     columns |= {
@@ -76,8 +76,8 @@ def _print_policy(instance: Instance, result: Result) -> None:
             map("{:.1%} by {:.1f}".format, performance.shutdown_risk, performance.shutdown_size)
         )
     print_table(["", *columns], zip(instance.names, *columns.values(), strict=True))
-    _say("A shortage is given as the share of periods that have one, and by how many people on average.")
-    _say(*(f"The margin of {option.name} is {margin}." for option, margin in margins))
+    say("A shortage is given as the share of periods that have one, and by how many people on average.")
+    say(*(f"The margin of {option.name} is {margin}." for option, margin in margins))
     costs = tables.costs(performance).items()
     print_table(["cause", "cost"], ([cause, f"{cost:,.2f}"] for cause, cost in costs if cost))
     if isinstance(policy, SeasonalRule):
@@ -86,7 +86,7 @@ def _print_policy(instance: Instance, result: Result) -> None:
 
 def _print_seasonal_stocks(instance: Instance, rule: SeasonalRule) -> None:
     """Prints a row of stocks for each period."""
-    _say("The rule in each period, lowest level first:")
+    say("The rule in each period, lowest level first:")
     rows = (
         [
             name,
@@ -134,15 +134,9 @@ def _stocks(rule: StockRule) -> dict[str, Sequence[object]]:
     return columns
 
 
-def _say(*lines: str) -> None:
-    """Prints lines that may hold a user's text."""
-    for line in lines:
-        out.print(plain(line))
-
-
 def _show(table: TextTable) -> None:
     """Prints a table below its title. It may be wider than the terminal, so that no amount is split."""
-    _say(table.title)
+    say(table.title)
     columns = zip(table.header, *table.rows, strict=True)
     width = sum(max(map(len, [*heading.split(), *cells])) + 3 for heading, *cells in columns)
     print_table(table.header, table.rows, width + 6)

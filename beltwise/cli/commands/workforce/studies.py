@@ -10,7 +10,7 @@ from typer import Argument, Option
 from airport.files import check_writable, write_files
 from beltwise.cli.commands.workforce import options
 from beltwise.cli.options.common import Overwrite
-from beltwise.cli.terminal import out, plain, print_table, progress_bar
+from beltwise.cli.terminal import out, plain, print_table, progress_bar, say
 from workforce.choices import WRITER
 
 if TYPE_CHECKING:
@@ -111,6 +111,6 @@ def _saver(
             plot: render(plot, lambda figure: draw(figure, rows)),
         }
         write_files(files, by=WRITER, overwrite=overwrite)
-        out.print(plain(f"Wrote {table} and {plot}."))
+        say(f"Wrote {table} and {plot}.")
 
     return save

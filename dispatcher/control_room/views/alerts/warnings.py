@@ -54,9 +54,8 @@ def alerts(model: ViewModel) -> Iterator[Alert]:
         topic = TITLES.get(kind) or kind.replace("_", " ").capitalize()
         if kind in JOINED and len(warnings) > MOST_OF_A_KIND:
             names = [shown_name(warning.flight.flight) for warning in warnings if warning.flight]
-            names[MOST_NAMED:] = [f"{len(names) - MOST_NAMED} more"] * (len(names) > MOST_NAMED)
             bags = float(sum(warning.bags for warning in warnings))
-            yield Alert(kind, bags, topic, JOINED[kind].format(listed(names)))
+            yield Alert(kind, bags, topic, JOINED[kind].format(listed(names, MOST_NAMED)))
             continue
         for warning in warnings:
             key, bags, detail = warning.flight, float(warning.bags), warning.text
