@@ -30,7 +30,7 @@ GOLDEN_RATIO = 0.618
 
 def first_margin(airport: Airport) -> float:
     """Returns the margin that suits this kind of hall before any replay."""
-    return 1.28 if airport.teams else 1.22
+    return 1.26 if airport.teams else 1.22
 
 
 def likely_work(sample: Sample, jobs: Jobs, mine: Flags, margins: Floats) -> WorkPieces:
