@@ -30,6 +30,9 @@ RELAXING = 0.5  # of the budget
 # one more for each bag that is at stake, up to so many times them.
 LEAST_EFFORT, MOST_EFFORT = 0.15, 2.0
 SMALLEST_SIZE, LARGEST_SIZE = 64, 600  # a hall counts as no fewer and no more, so that replans stay quick
+# In a small hall, a better plan is often far from the last, and a search from scratch is quick. So one
+# follows, this often, if so many bags are at stake for each flight and handler.
+SMALL_HALL, RETHINKING, TROUBLE = 40, 15 * MINUTE, 1.5
 
 
 class TeamEffort(NamedTuple):
@@ -61,11 +64,7 @@ class TeamPlanner:
             previous = None
         problem, start, relaxed = self.prepare(snapshot, budget.part(RELAXING), previous)
         search = Annealing(problem, start, snapshot.start)
-        size = min(max(search.size, SMALLEST_SIZE), LARGEST_SIZE)
-        share = min(MOST_EFFORT, LEAST_EFFORT + search.stakes().sum() / max(size, search.size))
-        search.cool(
-            round(self._effort.moves * size * (share if previous else self._effort.from_scratch)), budget
-        )
+        self._anneal(search, snapshot, budget, is_warm=previous is not None)
         plan = Plan(
             snapshot.start,
             _flight_plans(search.best, snapshot),
@@ -77,6 +76,16 @@ class TeamPlanner:
             solves=relaxed.solves,
         )
         return with_posts(plan, snapshot, search.best.posts, relaxed)
+
+    def _anneal(self, search: Annealing, snapshot: Snapshot, budget: Budget, is_warm: bool) -> None:
+        """Gives the search as many moves as the hall's size and the bags at stake call for."""
+        moves = self._effort.moves * min(max(search.size, SMALLEST_SIZE), LARGEST_SIZE)
+        if is_warm:
+            share = min(MOST_EFFORT, LEAST_EFFORT + search.stakes().sum() / max(search.size, 1))
+            search.cool(round(share * moves), budget)
+        is_time = search.size <= SMALL_HALL and snapshot.start % RETHINKING < snapshot.airport.loading.period
+        if not is_warm or (is_time and search.stakes().sum() > TROUBLE * search.size):
+            search.cool(self._effort.from_scratch * moves, budget)
 
     def prepare(
         self, snapshot: Snapshot, budget: Budget, previous: Plan | None

@@ -1,7 +1,7 @@
 """Runs the annealing. It starts from a legal plan, and no move that it keeps breaks a rule.
 
 Most of a plan is as good as it was five minutes ago. So moves come in bursts about one flight, and a flight
-is drawn in proportion to what is at stake there.
+is drawn by what is at stake there, and by how soon it closes.
 """
 
 import numpy as np
@@ -21,7 +21,8 @@ MOVES_PER_STAGE, LEAST_STAGES, MOST_STAGES = 2000, 6, 24  # a stage has one temp
 # Temperatures are in bags. Heat undoes what earlier replans have found, and it takes moves to find that
 # again. So the first temperature grows with the square of the moves for each flight and handler.
 COLD, WARM, HOTTEST, MOVES_WHEN_WARM = 0.005, 0.4, 4.0, 330
-LEAST_STAKE, MOST_STAKE = 0.1, 100.0  # bags: no flight is forgotten, and a hopeless one doesn't get all
+LEAST_STAKE, MOST_STAKE = 0.1, 8.0  # bags: no flight is forgotten, and a hopeless one doesn't get all
+FARTHEST = 0.25  # of the moves, for a flight that closes at the plan's end: later replans will see to it
 
 
 class Annealing:
@@ -31,6 +32,7 @@ class Annealing:
         self._problem, self._solution, self._tallies = problem, _copy(start), new_tallies(problem)
         self._change, self._random = new_change(start.posts.shape[1], seed), np.random.default_rng(abs(seed))
         self._least_own_cost = problem.flights.closed_cost.min(axis=1)
+        self._nearness = FARTHEST ** (problem.flights.close / start.posts.shape[1])
         self.best, self.size = start, int(problem.movable.sum()) + len(start.posts)
         self.cost = self._present_cost = self._stage(np.zeros(0, np.int64), -1.0)
 
@@ -39,7 +41,7 @@ class Annealing:
         tallies, carousels = self._tallies, self._solution.assignments[:, CAROUSEL]
         shared = tallies.cost[carousels] / np.maximum(tallies.member_count[carousels], 1)
         own = tallies.own_cost[tallies.version] - self._least_own_cost + tallies.belt_cost
-        stakes: Floats = (own + shared).clip(LEAST_STAKE, MOST_STAKE)
+        stakes: Floats = own + shared
         return stakes
 
     def cool(self, moves: int, budget: Budget) -> None:
@@ -50,7 +52,7 @@ class Annealing:
             if budget.exhausted:
                 break
             budget.spend()
-            summed = self.stakes().cumsum()
+            summed = (self.stakes().clip(LEAST_STAKE, MOST_STAKE) * self._nearness).cumsum()
             foci = summed.searchsorted(summed[-1] * self._random.random(moves // stages // BURST))
             self._present_cost += self._stage(foci, hot * (COLD / hot) ** (stage / (stages - 1)))
             if self._present_cost < self.cost:

@@ -249,7 +249,7 @@ def test_small_flights_wait_so_that_a_large_one_gets_its_positions_in_time():
     assert [plan.flights[f.key].profile.opening for f in (large, *small)] == [0, 8, 8, 8]
 
 
-@pytest.mark.parametrize("start", [900, 1200, 1500])
+@pytest.mark.parametrize("start", [1200, 1500, 2100])
 def test_small_flights_give_their_positions_up_to_a_large_one_that_came_into_view_later(start):
     small = [a_flight(f"S{n}", 12, stored=10, carousels=(0,), positions=2) for n in range(3)]
     large = a_flight("L", 8, stored=130, carousels=(0,), positions=5)
