@@ -34,7 +34,7 @@ from airport.importing.mapping import TableMapping, UnknownLayout, best_fit, dia
 from airport.tables import cells
 from airport.tables.cells import is_blank, quoted
 from airport.tables.fields import is_flight, is_moment, says_utc, title_says_utc, words
-from airport.tables.mapping import NeedsMapping
+from airport.tables.mapping import NOTES, NeedsMapping
 from airport.tables.reader import TableFile
 from airport.wording import some
 
@@ -126,7 +126,7 @@ class FlightTable:
         path, columns = self._table.path, self._table.columns
         mapping = structs.replace(self._mapping, utc=True) if is_in_utc else self._mapping
         times = DepartureTimes(self._table, self._found, self._dialect, mapping, gathering.zone, self._near)
-        gathering.left_out += self._left_out + Counter({"as notes or totals": self._file.notes})
+        gathering.left_out += self._left_out + Counter({NOTES: self._file.notes})
         reason_of = _remembered(
             lambda row: self._reason_to_leave_out(row, gathering.airport), columns, _REASONS
         )

@@ -17,6 +17,7 @@ _NOTE = re.compile(
 )
 # Any table may end with these. A bare Sum may be a handler's name.
 _LAST_LINE = re.compile(r"(?i)(?:(?:grand )?totals?|summe|gesamt):?|sum:|```")
+_TWO_CLOCKS = re.compile(r"\d:[0-5]\d[^:].*\d:[0-5]\d")
 _SENTENCE = re.compile(r"[^\W\d]{2}\W* +\W*[^\W\d]{2}|^[-=_*]{3,}$")
 _CELL_ERROR = re.compile(r"#(?:[A-Z/0]{3,9}!|NAME\?|#{3,})|Err:5\d\d")
 _DATED = re.compile(r"time|date|sched|estim|actual|depart|since|until|from|start|end|open|close|_bag")
@@ -66,7 +67,7 @@ class Body:
                 if with_notes and (len(row) != width or not row[first].strip() or _NOTE.match(row[0])):
                     filled = [cell for cell in map(str.strip, row) if cell]
                     is_odd = len(row) != width or not row[first].strip() or 0 in places
-                    if is_odd and filled and _NOTE.match(filled[0]):
+                    if is_odd and filled and _NOTE.match(filled[0]) and not _is_shift(row, width):
                         self.notes += 1
                         continue
                     if 0 < len(filled) <= 2 and _SENTENCE.search(filled[0]):
@@ -121,6 +122,12 @@ class Body:
         if cell == UNSAVED:
             return f"{place} has a formula and no saved value: open the workbook and save it again"
         return f"{place} shows {cell}, and no value"
+
+
+def _is_shift(row: list[str], width: int) -> bool:
+    """Says whether a row is whole, is no total and has two times, as that of a handler named Sum Wong."""
+    is_whole = len(row) == width and bool(row[0].strip()) and "total" not in row[0].lower()
+    return is_whole and not _LAST_LINE.match(row[0]) and bool(_TWO_CLOCKS.search(" ".join(row[1:])[:1000]))
 
 
 def _unmarked(cell: str) -> str:

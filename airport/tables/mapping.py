@@ -18,6 +18,7 @@ from airport.tables.moments import Moments
 from airport.tables.reader import Table, TableFile, heading_key
 
 MAPPING_FILE = "mapping.toml"
+NOTES = "as notes or totals"  # why rows are left out
 
 Values = dict[str, bool | str | int | list[bool | str | int]]
 
@@ -123,6 +124,8 @@ class MappedFile:
         aliases = {name: (heading,) for name, heading in (self.columns | more | self.layout.filters).items()}
         for table in self.file.batches(list(aliases), (), aliases, True, size):
             table = self.layout.filtered(table, self.left_out)
+            if self.file.notes:
+                self.left_out[NOTES] = self.file.notes
             blank = [""] * len(table.row_numbers)
             yield table._replace(columns={field: list(blank) for field in self.layout.FIELDS} | table.columns)
 

@@ -9,9 +9,12 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from airport.archive.reader import inspect_day, read_day
+from airport.archive.roster_layout import RosterFile, RosterLayout
 from airport.archive.writer import write_airport, write_day
 from airport.crew import HandlerShift
 from airport.day import AbsenceRow, LoadingRow, TaskRow, Update
+from airport.tables.opening import open_sheets
+from airport.tables.reader import TableFile
 from simulator.generator.sample_airport import with_crew
 from tests.builders import a_day, an_airport, at
 
@@ -252,3 +255,11 @@ def test_a_past_day_still_counts_as_history_once_the_hall_has_a_crew_and_other_c
     write_airport(tmp_path, DAY.airport)
     assert inspect_day(folder).errors
     assert read_day(folder, as_history=True).bags == past.bags
+
+
+def test_a_handler_whose_name_begins_like_a_note_is_kept_and_a_total_is_counted(tmp_path):
+    lines = ["handler,start,end", "Sum Wong,06:00,14:00", "Note,06:00,14:00", "Total,08:00,16:00", "Sum,,24"]
+    (path := tmp_path / "shifts.csv").write_text("\n".join(lines))
+    file = RosterFile(TableFile(path, open_sheets(path, None)), RosterLayout())
+    assert file.shifts().columns["handler"] == ["Sum Wong", "Note"]
+    assert file.left_out == {"as notes or totals": 2}
