@@ -14,6 +14,7 @@ from airport.tables.dates import (
     SET_DATE_ORDER,
     DateOrder,
     DayOrMonth,
+    Stamp,
     from_unix_time,
     read_clock,
     read_stamp,
@@ -45,8 +46,12 @@ class Moments:
         """Returns the date in a cell. One without a year is the nearest to the days that are read."""
         if self._near and not is_date(text) and (day := with_year(text, self._near, self._order)):
             return day
+        return self._read(text).moment.date()
+
+    def _read(self, text: str) -> Stamp:
+        """Returns what a cell says, or tells how to settle whether its day or its month is first."""
         try:
-            return read_stamp(text, self._order).moment.date()
+            return read_stamp(text, self._order)
         except DayOrMonth as doubt:
             raise ValueError(f"{doubt}: write the year first, or {SET_DATE_ORDER}") from None
 
@@ -81,10 +86,7 @@ class Moments:
 
     def _stamp(self, text: str) -> datetime:
         """Returns a cell's date and time."""
-        try:
-            moment, has_clock = read_stamp(from_unix_time(text), self._order)
-        except DayOrMonth as doubt:
-            raise ValueError(f"{doubt}: write the year first, or {SET_DATE_ORDER}") from None
+        moment, has_clock = self._read(from_unix_time(text))
         if not has_clock:
             raise ValueError(f"{quoted(text)} has no time of day")
         if not 1971 <= moment.year < 2100:

@@ -174,9 +174,7 @@ def _described_rows(path: Path, lists: list[list[Any]]) -> list[Any]:
     for rows in (items for items in lists if _all_are(items, list)):
         for described in (items for items in lists if len(items) == len(rows[0])):
             headings = [one.get("name", one.get("id")) if isinstance(one, dict) else one for one in described]
-            if (
-                _all_are(headings, str) and not "".join(map(str, headings)).isdigit()
-            ):  # which would be pandas' index
+            if _all_are(headings, str) and not "".join(map(str, headings)).isdigit():  # no pandas index
                 return _under(path, headings, rows)
     return []
 
@@ -211,10 +209,8 @@ def _cells(path: Path, record: Record, prefix: str, depth: int) -> Iterator[tupl
 
 def _text(value: object) -> str:
     """Returns a JSON value as a cell's text."""
-    if isinstance(value, str):
-        return normalized(
-            value if value.isascii() else _SURROGATE.sub("\ufffd", value)
-        )  # escapes hid it so far
+    if isinstance(value, str):  # whose escapes have hidden it from `normalized` so far
+        return normalized(value if value.isascii() else _SURROGATE.sub("\ufffd", value))
     return "" if value is None else str(value).lower() if isinstance(value, bool) else "…"
 
 

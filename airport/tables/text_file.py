@@ -27,9 +27,9 @@ def read_text(path: Path, limit: int = MAX_FILE_BYTES) -> str:
     return as_text(path, read_bytes(path, limit))
 
 
-def as_text(path: Path, data: bytes, named: str | None = None) -> str:
+def as_text(path: Path, data: bytes) -> str:
     """Returns a file's bytes as normalized text, and refuses what is no text or is past the limits."""
-    return "".join(text_blocks(path, [data], encoding_of(path, [data], named)))
+    return "".join(text_blocks(path, [data], encoding_of(path, [data])))
 
 
 def encoding_of(path: Path, blocks: Iterable[bytes], named: str | None = None) -> str:

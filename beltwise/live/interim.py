@@ -6,6 +6,7 @@ from collections.abc import Callable
 from functools import cache
 
 from airport.clock import Time
+from beltwise.replays.planners import EitherWay
 from dispatcher.engine import Planned
 from dispatcher.forecast.paths import Forecast
 from dispatcher.planning.budget import Budget, Work
@@ -40,7 +41,7 @@ def interim_plan(runtime: TerminalRuntime, now: Time) -> Callable[[], Planned | 
         with runtime.state() as state:
             start, changes = runtime.clock.next_start(now, airport.loading), runtime.changes
             snapshot = take_snapshot(state, Forecast(runtime.history), start)
-        made = plan_safely(TEAMS.rule if airport.teams else FirstFit(), snapshot, Work(0), None)
+        made = plan_safely(EitherWay(FirstFit(), TEAMS.rule), snapshot, Work(0), None)
         return Planned(snapshot, made, now, changes=changes)
 
     def plan() -> Planned | None:

@@ -127,14 +127,8 @@ class _Judge:
         if sent := self._sent(moved):
             return OverrideStanding("too_late", f"It is too late to undo: {sent}.")
         shift = self._shift(moved)
-        if rest := next(
-            (
-                time
-                for time, post in (shift.steps if shift else ())
-                if post.place == BREAK and time > moved.time
-            ),
-            None,
-        ):
+        rests = (time for time, post in (shift.steps if shift else ()) if post.place == BREAK)
+        if rest := next((time for time in rests if time > moved.time), None):
             return OverrideStanding("broken", f"Their break was at {self._clock(rest)} instead.")
         if away := self._absence(moved.handler, moved.since, moved.since + 1):
             return OverrideStanding("broken", away, can_undo=True)

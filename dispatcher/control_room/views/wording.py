@@ -58,9 +58,8 @@ def described(override: Override, zone: ZoneInfo) -> str:
         case CancellationEntered():
             return f"{override.flight} cancelled"
         case ChangeEntered(stand=stand, seats=seats):
-            changes = [f"stand {stand}"] * bool(stand) + [f"an aircraft of {seats} seats"] * (
-                seats is not None
-            )
+            changes = [f"stand {stand}"] if stand else []
+            changes += [] if seats is None else [f"an aircraft of {seats} seats"]
             return f"{override.flight} changed to {listed(changes or ['nothing'])}"
         case CarouselOutage(since=since, until=until):
             return f"{override.carousel} out of service from {clock(since)} to {clock(until)}"

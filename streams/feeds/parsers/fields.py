@@ -9,7 +9,6 @@ from functools import lru_cache
 from airport.clock import DAY, HOUR, MINUTE, Time
 from airport.flight_numbers import FLIGHT_NUMBER, unpadded
 
-# Airline (EZY, BA, B6, 4U), number, suffix.
 AIRPORT_CODE = re.compile(r"[A-Z]{3,4}")
 
 _MONTHS = ("JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC")

@@ -36,9 +36,8 @@ _TIMED_LINE = re.compile(rf"(?:{_CODES})(?![A-Z][A-Z0-9])|(?:E?DL|PX)\S* ")
 _TIMES = re.compile(rf"\b({_CODES})(?![A-Z]) ?([0-9/]\S*?)?Z?(?: *([A-Z]{{3,4}}))?(?!\S)")
 _CLOCK = re.compile(r"(0[1-9]|[12][0-9]|3[01])?(?:([01][0-9]|2[0-3]):?([0-5][0-9])|2400)")
 _ACTUAL = re.compile(r"\b(?:AD|AA|RR|FR) ?[0-9/]")
-_DELAY = re.compile(
-    r"\bE?DL ?[0-9A-Z]{2,3}((?:(?: ?/ ?| (?=[0-9]))[0-9A-Z:]{2,5}){1,7})"
-)  # codes and durations
+# Delay codes, and their durations.
+_DELAY = re.compile(r"\bE?DL ?[0-9A-Z]{2,3}((?:(?: ?/ ?| (?=[0-9]))[0-9A-Z:]{2,5}){1,7})")
 _DURATION = re.compile(r"\b([0-9]{2}|[0-9](?=:)):?([0-5][0-9])\b")
 _SHORT_DURATION = re.compile(r"\b([0-9])([0-5][0-9])$")  # beside a longer one, three digits are a code
 _FREE_TEXT = re.compile(r"^SI|\sSI\b")
