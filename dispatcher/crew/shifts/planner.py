@@ -17,10 +17,10 @@ from dispatcher.crew.shifts.patterns import Pattern, at_work, named, staff_table
 from dispatcher.crew.shifts.problem import HOURS, OUT_OF_REACH, Candidate, Margins, ShiftProblem
 
 MOST_MARGIN = 3.0
-AIM = 0.6  # of the allowance, so that chance seldom fails the corrected shifts
+AIM = 0.7  # of the allowance, so that chance seldom fails the corrected shifts
 NEAR_ENOUGH = 0.35  # of the allowance: from there on, a round would save under 2% of the hours
 # The change in a margin when the left bags are off by a factor of e. They fall ever more slowly with it.
-RISE, FALL, LOCAL_GAIN = 0.07, 0.04, 0.03
+RISE, FALL, LOCAL_GAIN = 0.055, 0.04, 0.03
 DAMPING = 0.3  # of the allowance, added to both sides of that ratio
 BLUR, LAG = 1.25, 0.25  # hours: bags are left for want of hands around and before their close
 STEEP = 2  # a step in the margins is halved if the hours change by so many times more, as in a small hall
