@@ -18,7 +18,7 @@ from dispatcher.crew.shifts.problem import HOURS, OUT_OF_REACH, Candidate, Margi
 
 MOST_MARGIN = 3.0
 AIM = 0.7  # of the allowance, so that chance seldom fails the corrected shifts
-NEAR_ENOUGH = 0.35  # of the allowance: from there on, a round would save under 2% of the hours
+NEAR_ENOUGH = 0.5  # of the allowance: from there on, a round would save under 1% of the hours
 # The change in a margin when the left bags are off by a factor of e. They fall ever more slowly with it.
 RISE, FALL, LOCAL_GAIN = 0.055, 0.04, 0.03
 DAMPING = 0.3  # of the allowance, added to both sides of that ratio
