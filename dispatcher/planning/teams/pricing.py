@@ -53,6 +53,7 @@ def cheapest_schedules(flights: FlightTables, prices: Prices) -> Schedules:
 
 @kernel
 def _price(flights: FlightTables, prices: Prices, best: Schedules, scratch: Floats) -> None:
+    """Tries each flight's openings and releases, and writes the cheapest with its flows into `best`."""
     value, storing, arrived, released, direct = scratch[0], scratch[1], scratch[2], scratch[3], scratch[4]
     periods, shares = flights.belt_cost.shape[1], load(flights.shares, 0)
     for flight in range(len(flights.close)):

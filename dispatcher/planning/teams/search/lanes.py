@@ -21,6 +21,8 @@ _VECTOR, _INDEX = ir.VectorType(ir.FloatType(), LANES), ir.IntType(32)
 
 
 class _LanesType(types.Type):  # type: ignore[misc]
+    """Stands for such a vector in Numba's typing."""
+
     def __init__(self) -> None:
         super().__init__(name="Lanes")
 
@@ -30,10 +32,12 @@ register_model(_LanesType)(lambda manager, kind: models.PrimitiveModel(manager, 
 
 
 def _shuffled(builder: Any, vector: Any, order: list[int]) -> Any:
+    """Emits the vector with its lanes in another order."""
     return builder.shuffle_vector(vector, vector, ir.Constant(ir.VectorType(_INDEX, LANES), order))
 
 
 def _as_vector(context: Any, builder: Any, value: Any, kind: Any) -> Any:
+    """Emits the value as a vector. A number fills every lane."""
     if kind == _lanes:
         return value
     number = context.cast(builder, value, kind, types.float32)
@@ -41,6 +45,7 @@ def _as_vector(context: Any, builder: Any, value: Any, kind: Any) -> Any:
 
 
 def _row(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    """Emits the address of a table's row, given the first two arguments of a call."""
     table = context.make_array(signature.args[0])(context, builder, arguments[0])
     first = builder.mul(
         context.cast(builder, arguments[1], signature.args[1], types.intp), cgutils.intp_t(LANES)
@@ -49,10 +54,13 @@ def _row(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
 
 
 def _is_table(kind: Any) -> bool:
+    """Says whether rows of this type of array can be read as vectors."""
     return isinstance(kind, types.Array) and (kind.dtype, kind.layout) == (types.float32, "C")
 
 
 def _load(_: Any, table: Any, row: Any) -> Any:
+    """Types and emits the reading of a row."""
+
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         return builder.load(_row(context, builder, signature, arguments), align=4, typ=_VECTOR)
 
@@ -60,6 +68,8 @@ def _load(_: Any, table: Any, row: Any) -> Any:
 
 
 def _store(_: Any, table: Any, row: Any, value: Any) -> Any:
+    """Types and emits the writing of a row."""
+
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
         vector = _as_vector(context, builder, arguments[2], signature.args[2])
         builder.store(vector, _row(context, builder, signature, arguments), align=4)
@@ -68,10 +78,13 @@ def _store(_: Any, table: Any, row: Any, value: Any) -> Any:
 
 
 def _spread(_: Any, number: Any) -> Any:
+    """Types and emits a vector with one number in every lane."""
     return _lanes(number), lambda context, builder, _, given: _as_vector(context, builder, given[0], number)
 
 
 def _total(_: Any, value: Any) -> Any:
+    """Types and emits the sum of all lanes."""
+
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         vector = arguments[0]
         for half in (8, 4, 2, 1):
