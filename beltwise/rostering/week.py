@@ -3,7 +3,7 @@
 from collections import defaultdict
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
-from itertools import count
+from itertools import chain, count
 from pathlib import Path
 
 from airport.archive.reader import archive_of, read_day
@@ -24,7 +24,7 @@ from beltwise.rostering.settings import ShiftSettings
 from beltwise.rostering.staff_list import read_staff
 from dispatcher.crew.shifts.jobs import Jobs, seats_of
 from dispatcher.crew.shifts.patterns import Pattern
-from dispatcher.crew.shifts.problem import OUT_OF_REACH, ShiftProblem
+from dispatcher.crew.shifts.problem import OUT_OF_REACH
 from dispatcher.crew.shifts.week.people import WEEK, Employee, WeekRules, weeks_of
 from dispatcher.crew.shifts.week.planner import WeekPlan, plan_week
 
@@ -127,16 +127,16 @@ def plan_days(
         problem = settings._replace(max_left=limit).problem(part, history_of(folder, part, pasts))
         peak = checked_plan(problem, settings.checking, replay)
     margins = problem.for_all_hours(peak.chosen.margins)
-    problems = [settings.problem(day, history_of(folder, day, pasts)) for day in days if day.flights]
+    daily, flown = {day.date: list[Pattern]() for day in days}, [day for day in days if day.flights]
 
-    def cover(own: ShiftProblem) -> tuple[date, list[Pattern]]:
-        shifts = own.cover(margins).shifts
-        _stage(progress, 75, 100)(next(done), len(problems))
-        return own.day.date, shifts
+    def cover(day: Day) -> list[str]:
+        own = settings.problem(day, history_of(folder, day, pasts))
+        daily[day.date] = own.cover(margins).shifts
+        _stage(progress, 75, 100)(next(done), len(flown))
+        return [f"{day.date}: {OUT_OF_REACH}"] * own.is_out_of_reach
 
-    daily = {day.date: list[Pattern]() for day in days} | dict(on_all_cores(cover, problems))
     doubts = [f"at the peak of {part.date}: {own}" for own in peak.doubts() if own != OUT_OF_REACH]
-    return daily, doubts + [f"{own.day.date}: {OUT_OF_REACH}" for own in problems if own.is_out_of_reach]
+    return daily, [*doubts, *chain.from_iterable(on_all_cores(cover, flown))]
 
 
 def _stage(progress: Progress, first: int, last: int) -> Progress:
