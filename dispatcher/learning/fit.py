@@ -137,5 +137,6 @@ def _size_class(known: Posterior, index: int, airport: Airport) -> SizeClass:
     stated = rates[len(rates) // 2] if rates else airport.handler_rate
     if speed.samples < FEWEST_LOADING_TIMES:
         return SizeClass(fewest, most, Estimate(stated))
-    mean, low, high = (stated * math.exp(it) for it in (speed.mean, *speed.widened(METHOD_ERROR).interval))
+    interval = speed.widened(METHOD_ERROR if known.is_direct else ERROR_BY_ORDER / 2).interval
+    mean, low, high = (stated * math.exp(it) for it in (speed.mean, *interval))
     return SizeClass(fewest, most, Estimate(stated, mean, low, high, speed.samples, airport.learning))

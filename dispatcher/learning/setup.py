@@ -21,6 +21,7 @@ SETUPS = np.arange(1, 30 * MINUTE, STEP, dtype=np.float64)
 SPREADS = np.array([[0.05], [0.2], [0.35]])  # of the logarithm of one job's setup
 STRAY = 0.05  # the share of first scans that are late for some other reason
 FEWEST_WAITS, TOLERANCE = 5, 0.05
+BOTH_SIDES = 1 / 3  # of the waits, that must be no longer than the estimate
 RULED_OUT = 1.92  # log-likelihood below the best: half the 95% point of χ² with one degree of freedom
 
 FirstBags = Counter[tuple[int, bool]]  # by steps from the opening, and whether the bag waited for the setup
@@ -33,15 +34,18 @@ def first_bags(evidence: Iterable[Evidence]) -> FirstBags:
 
 
 def setup_of(jobs: FirstBags, stated: float) -> Estimate:
-    """Returns the estimate in minutes. Where few bags waited, it is only a bound."""
+    """Returns the estimate in minutes. Where few bags waited, or only for long setups, it is a bound."""
     if not jobs:
         return Estimate(stated)
     likelihood = np.sum([count * _log_likelihood(*job) for job, count in jobs.items()], axis=0).max(axis=0)
     likely = SETUPS[likelihood >= likelihood.max() - RULED_OUT]
     low, high = max(0.0, likely[0] * (1 - TOLERANCE) - STEP), likely[-1] * (1 + TOLERANCE) + STEP
-    waits, measured = sum(count for (_, waited), count in jobs.items() if waited), None
-    if waits >= FEWEST_WAITS and low > 0:
-        measured = float(SETUPS[likelihood.argmax()]) / MINUTE
+    best, measured = float(SETUPS[likelihood.argmax()]), None
+    waits = [steps * STEP for steps, waited in jobs.elements() if waited]
+    # Where only the longest setups show, their mean would hang on the shape that is assumed for the rest.
+    shorter = sum(wait <= best * (1 + TOLERANCE) + STEP for wait in waits)
+    if len(waits) >= FEWEST_WAITS and shorter >= BOTH_SIDES * len(waits) and low > 0:
+        measured = best / MINUTE
     else:
         low, measured = 0.0, float(high) / MINUTE if high < stated * MINUTE else None
     return Estimate(stated, measured, float(low) / MINUTE, float(high) / MINUTE, jobs.total())
