@@ -46,16 +46,11 @@ def remember(day: Day) -> PastDay:
     first_bag = dict(zip(reversed(inbounds), reversed(times), strict=True))
     indices = {row.flight: index for index, row in enumerate(day.flights)}
     owner = np.fromiter(map(indices.__getitem__, names), np.int64, len(names))
-    arrival = np.array(times, np.int64)
-    known = np.fromiter(map(announced.get, zip(inbounds, names, strict=True), times), np.int64, len(times))
-    scheduled, order = (
-        np.array([row.scheduled for row in day.flights], np.int64),
-        owner.argsort(kind="stable"),
-    )
-    arrival, known = (
-        (arrival - scheduled[owner]).astype(np.int32)[order],
-        (np.minimum(arrival, known) - scheduled[owner]).astype(np.int32)[order],
-    )
+    came = np.array(times, np.int64)
+    told = np.fromiter(map(announced.get, zip(inbounds, names, strict=True), times), np.int64, len(times))
+    scheduled = np.array([row.scheduled for row in day.flights], np.int64)[owner]
+    order = owner.argsort(kind="stable")
+    arrival, known = ((at - scheduled).astype(np.int32)[order] for at in (came, np.minimum(came, told)))
     checked_in = ~np.fromiter(map(bool, inbounds), np.bool_, len(inbounds))[order]
     codes = list(map(attrgetter("segregation"), day.bags))
     places = {code: place for place, code in enumerate(dict.fromkeys(["", *codes]))}

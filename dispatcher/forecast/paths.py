@@ -94,10 +94,8 @@ class Forecast:
     def arrivals(self, state: HallState, jobs: Sequence[tuple[JobState, Ledger]], edges: Ints) -> Arrivals:
         """Returns the bags that reach the sorter between each two edges. They are now, and the grid on."""
         pasts, period = [self._precedents(state, job) for job, _ in jobs], state.airport.loading.period
-        unknown, totals = (
-            self._unknown(pasts, state.now, period, len(edges) - 1),
-            np.array([it.totals for it in pasts]),
-        )
+        unknown = self._unknown(pasts, state.now, period, len(edges) - 1)
+        totals = np.array([it.totals for it in pasts], np.float64)
         to_come, shown_then = unknown[:, : len(edges) - 1], totals - unknown.sum(axis=1)
         self._kept = {key: past for key, past in self._kept.items() if not _is_over(key[0], state)}
         shown = np.array([[len(it.arrived) + sum([batch.bags for batch in it.coming])] for _, it in jobs])

@@ -86,7 +86,8 @@ class LineModel:
         cheap = (_rank(reduced, day) < A_DATE) | (_rank(reduced, day * 10**6 + length) == 0)
         listed = allowed[cheap | liked[allowed] | (values > 0)]
         values = solved(self._program(listed, limits, costs, whole=True))
-        return listed[:0] if values is None else listed[values[: len(listed)] > 0.5]
+        found: Ints = listed[:0] if values is None else listed[values[: len(listed)] > 0.5]
+        return found
 
     def cost(self, line: Ints, limits: Floats, costs: Floats) -> float:
         """Returns the cost of a line's shifts, and of its slack in the soft rows."""
