@@ -5,7 +5,8 @@ from pathlib import Path
 ROOT = Path(__file__).parents[1]
 PACKAGES = "airport", "streams", "simulator", "dispatcher", "workforce", "beltwise"
 # These modules are the public faces of classes that have the same name inside.
-FACES = "beltwise/api", "dispatcher/control_room/views/schema"
+ANSWERS = "errors", "views/schema", "views/search", "views/panel/detail"  # named in the OpenAPI document
+FACES = "beltwise/api", *(f"dispatcher/control_room/{module}" for module in ANSWERS)
 
 
 def test_no_two_classes_share_a_name():

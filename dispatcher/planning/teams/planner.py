@@ -18,7 +18,7 @@ from dispatcher.planning.repair import repaired
 from dispatcher.planning.snapshot import Snapshot
 from dispatcher.planning.solvers.choice import Solver
 from dispatcher.planning.teams.relaxation import Relaxed, TeamRelaxation
-from dispatcher.planning.teams.rule import Memory, TeamRule, open_by_rule, with_posts
+from dispatcher.planning.teams.rule import TeamMemory, TeamRule, open_by_rule, with_posts
 from dispatcher.planning.teams.search.annealing import Annealing
 from dispatcher.planning.teams.search.state import TeamProblem, TeamSolution
 from dispatcher.planning.teams.staffing import kept_posts
@@ -119,7 +119,7 @@ class TeamPlanner:
         self, relaxation: TeamRelaxation, snapshot: Snapshot, budget: Budget, kept: Plan | None
     ) -> Relaxed:
         """Solves the relaxation from the kept plan's prices, or only applies those while they are fresh."""
-        if not (kept and isinstance(kept.warm_start, Memory) and (last := kept.warm_start.relaxed)):
+        if not (kept and isinstance(kept.warm_start, TeamMemory) and (last := kept.warm_start.relaxed)):
             return relaxation.solve(self._solver, budget, 3 * self._effort.rounds)
         elapsed = kept.periods_before(snapshot)
         if elapsed and kept.start // REPRICING == snapshot.start // REPRICING:

@@ -89,7 +89,7 @@ def _foreignness(flight: Job, opening: int, own: Floats, total: Floats, snapshot
     return np.where(is_own, 0.0, 1e3 * (is_used + float(not can_spread)))
 
 
-class Memory(NamedTuple):
+class TeamMemory(NamedTuple):
     """Holds what a team hall's plan keeps for the next replan."""
 
     skills: Mapping[str, Skill]  # by handler, for the case that one is gone by then
@@ -102,7 +102,7 @@ def with_posts(plan: Plan, snapshot: Snapshot, posts: Ints, relaxed: Relaxed | N
     teams = np.zeros((carousels + 2, posts.shape[1]), np.int64)
     np.add.at(teams, (posts, np.arange(posts.shape[1])), 1)
     tasks, skills = tasks_of(handlers, posts, snapshot.airport), {one.label: one.skill for one in handlers}
-    return replace(plan, tasks=tasks, teams=teams[:carousels], warm_start=Memory(skills, relaxed))
+    return replace(plan, tasks=tasks, teams=teams[:carousels], warm_start=TeamMemory(skills, relaxed))
 
 
 def posts_by_rule(plan: Plan, snapshot: Snapshot) -> Ints:

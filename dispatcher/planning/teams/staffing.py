@@ -8,7 +8,7 @@ from dispatcher.crew.handlers import places_of, skills_of
 from dispatcher.crew.team_assignment import assign_teams
 from dispatcher.planning.plan import Plan
 from dispatcher.planning.snapshot import Snapshot
-from dispatcher.planning.teams.rule import Memory, posts_by_rule, with_posts
+from dispatcher.planning.teams.rule import TeamMemory, posts_by_rule, with_posts
 
 
 class Teams:
@@ -40,7 +40,7 @@ def kept_posts(old: Plan | None, new: Plan, snapshot: Snapshot) -> Ints:
         return posts_by_rule(new, snapshot)
     rows = {label: (row + row[-1:] * periods)[:periods] for label, row in rows.items()}
     skills = {skill: row for row, skill in enumerate(skills_of(handlers))}
-    known = dict(old.warm_start.skills) if old and isinstance(old.warm_start, Memory) else {}
+    known = dict(old.warm_start.skills) if old and isinstance(old.warm_start, TeamMemory) else {}
     known |= {handler.label: handler.skill for handler in handlers}
     # The last row takes the places of those who are gone, and whose skill nobody else has.
     skill = np.array([[skills.get(known[label], -1) if label in known else -1] for label in rows])
