@@ -28,7 +28,7 @@ REPRICING = 15 * MINUTE  # the hall's prices change slowly, so the master is sol
 RELAXING = 0.5  # of the budget
 # The annealing's effort is counted in flights and handlers. From the last plan, it is a share of them, and
 # one more for each bag that is at stake, up to so many times them.
-LEAST_EFFORT, MOST_EFFORT = 0.15, 2.0
+LEAST_EFFORT, MOST_EFFORT = 0.25, 5.0
 SMALLEST_SIZE, LARGEST_SIZE = 64, 600  # a hall counts as no fewer and no more, so that replans stay quick
 # In a small hall, a better plan is often far from the last, and a search from scratch is quick. So one
 # follows, this often, if so many bags are at stake for each flight and handler.
