@@ -57,5 +57,6 @@ def test_no_period_is_missed_and_page_gauges_and_archive_have_the_twins_count(st
         hall.hall.advance(at(night))
     record = read_day(wait_for(lambda: next(tmp_path.glob(f"**/{DATE}"), None)), actual=True)
     played = play_recorded(record)
-    assert played.counts == outcome.counts
+    # A bag whose sorter scan was missed is dated by its next scan, and one with no scan is not there.
+    assert played.counts == pytest.approx(outcome.counts, abs=UNRULY.scans.missed * left + 2)
     assert len(list(missed_bags(record, played))) == pytest.approx(left, rel=2.5 * UNRULY.scans.missed)
