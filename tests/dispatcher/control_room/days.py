@@ -15,7 +15,7 @@ def plain_day(workers=4, airport=AIRPORT, **tables):
     return a_day({"LX1": "9:00", "LX2": "9:00", "LX3": "11:00"}, bags, workers, airport, **tables)
 
 
-def crew_day(kind, people=4, positions=6, **tables):
+def crew_day(kind, people=4, positions=6, first_bags=60, **tables):
     """Five flights, with named handlers. Only A1 has a break, to start from 9:00 to 11:30."""
     carousels = tuple(Carousel(f"C{n}", 4, 60, positions, (160 * (n - 1), 20)) for n in (1, 2, 3))
     crew = Crew(
@@ -25,7 +25,7 @@ def crew_day(kind, people=4, positions=6, **tables):
     shifts = [HandlerShift(f"A{n}", at("6:00"), at("14:00")) for n in range(1, people + 1)]
     shifts[0] = shifts[0]._replace(break_minutes=30, break_from=at("9:00"), break_until=at("11:30"))
     flights = {"LX1": "9:00", "LX2": "9:30", "LX3": "10:00", "LX4": "10:00", "LX5": "10:30"}
-    bags = [("7:00", name, 60) for name in flights]
+    bags = [("7:00", name, first_bags if name == "LX1" else 60) for name in flights]
     return a_day(flights, bags, airport=airport, staff=(), shifts=shifts, **tables)
 
 

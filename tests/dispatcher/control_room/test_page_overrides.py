@@ -323,9 +323,12 @@ def test_an_absence_ahead_leaves_the_present_alone_and_the_break_stays(stage, vi
 
 
 def test_a_preview_lists_who_takes_over_first_and_the_rest_on_request(stage, visit):
-    hall = stage(crew_day("carousel", people=6))
+    hall = stage(crew_day("carousel", people=6, first_bags=600))  # so that LX1 needs its team to the end
     hall.play_to("8:16")
-    working = next(person for person in hall.board()["people"] if person["state"] == "working")
+    busy = next(
+        it.assignments[-1][1].carousel for it in hall.twin.outcome().flights if it.key.flight == "LX1"
+    )
+    working = next(it for it in hall.board()["people"] if (it["state"], it["standing"]) == ("working", busy))
     page = visit(hall.url)
     find(page, working["handler"])
     press(page, "Absent…")
