@@ -66,11 +66,10 @@ class Lockstep:
         executor, engine = InlineExecutor(self._planner, self._work), None
         warm_up(self._planner, airport)
         with ExitStack() as readers:
-            log = self._log
-            events, orders = (
-                readers.enter_context(closing(log.reader(topic.name, self._terminal))) if log else None
-                for topic in (EVENTS, ORDERS)
-            )
+            events = orders = None
+            if self._log:
+                events = readers.enter_context(closing(self._log.reader(EVENTS.name, self._terminal)))
+                orders = readers.enter_context(closing(self._log.reader(ORDERS.name, self._terminal)))
             outlets = Outlets(partial(self._give, orders))
             for start in periods_of(self._day):
                 self._advance(events, clock.deadline(start, airport.loading))

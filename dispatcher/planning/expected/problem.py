@@ -149,7 +149,6 @@ class Problem:
             elif len(chances := self.snapshot.openings(job)) > 1:
                 # A slip takes a handler from some job in any case, and it should be a small one.
                 bags, small = job.expected_bags, SMALL_JOB * block * job.rate
-                costs[index, chances[-1]] = objective.opening_risk * (
-                    bags + unopened
-                ) + objective.refusal * slips[chances[-1]] * max(0, bags - small)
+                by_a_slip = objective.refusal * slips[chances[-1]] * max(0, bags - small)
+                costs[index, chances[-1]] = objective.opening_risk * (bags + unopened) + by_a_slip
         return costs
