@@ -55,7 +55,8 @@ def test_no_period_is_missed_and_page_gauges_and_archive_have_the_twins_count(st
 
     for night in "28:00", "28:01":  # one tick alone is not believed
         hall.hall.advance(at(night))
-    record = read_day(wait_for(lambda: next(tmp_path.glob(f"**/{DATE}"), None)), actual=True)
+    wait_for((folder := tmp_path / str(DATE)).exists)
+    record = read_day(folder, actual=True)
     played = play_recorded(record)
     # A bag whose sorter scan was missed is dated by its next scan, and one with no scan is not there.
     assert played.counts == pytest.approx(outcome.counts, abs=UNRULY.scans.missed * left + 2)

@@ -37,7 +37,7 @@ def test_it_is_reinstated_and_loads_with_its_bags(serve, log, tmp_path):
     play(log, runtime, "30:05")
     assert [order.flight for order in orders_on(log)] == ["LX9"]
     tell(log, tick("34:31"), tick("34:32"))
-    folder = wait_for(lambda: next(tmp_path.glob(f"**/{DATE}"), None))
+    wait_for((folder := tmp_path / str(DATE)).exists)
     assert read_day(folder).updates[-1].reinstated
 
 
