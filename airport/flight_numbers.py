@@ -24,6 +24,7 @@ def unpadded(text: str) -> str:
     return squeezed
 
 
+@lru_cache(maxsize=8192)
 def airline_of(text: str) -> str:
     """Returns the airline's code, or nothing if the text is no flight number."""
     return parts[1] if (parts := FLIGHT_NAME.fullmatch(unpadded(text))) else ""

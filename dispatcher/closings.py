@@ -15,6 +15,8 @@ from streams.messages.orders import FlightClosed, Order
 def closings_due(state: HallState, archived_through: date) -> Iterator[FlightClosed]:
     """Yields a closing, still to be numbered, for each close or cancellation that has not been told."""
     for key, job in state.jobs.items():
+        if "told" in job.memo:  # until more is said of it
+            continue
         cancellation = job.life[-1].cancelled
         cancelled, moment = (False, job.closes_at) if cancellation is None else (True, cancellation)
         if (moment > state.now and not cancelled) or key.date <= archived_through:
@@ -22,7 +24,9 @@ def closings_due(state: HallState, archived_through: date) -> Iterator[FlightClo
         if job.terms.part and not (job.orders or job.reports):
             continue  # the sorter has never sent its bags to a carousel
         told = _closing_in_force(job)
-        if not (told and told.cancelled == cancelled and moment <= max(told.time, told.effective)):
+        if told and told.cancelled == cancelled and moment <= max(told.time, told.effective):
+            job.memo["told"] = True
+        else:
             yield FlightClosed(
                 id="", time=state.now, effective=moment, cancelled=cancelled, sequence=0, **key._asdict()
             )

@@ -56,7 +56,7 @@ def orders_of(plan: Plan, snapshot: Snapshot, now: Time) -> list[Instruction]:
 def _urgency(flight: Job, airport: Airport) -> float:
     """Returns the bags that a refusal of the flight's order is likely to cost."""
     share = share_at_stake(flight.close - airport.loading.block) * (ALREADY_LOADING if flight.loading else 1)
-    return float(share * flight.bags.mean())
+    return float(share * flight.expected_bags)
 
 
 def _is_better_than_none(flight: Job, handlers: int, airport: Airport) -> bool:

@@ -11,7 +11,7 @@ import typer
 
 from airport.errors import BeltwiseError
 from beltwise.cli import commands
-from beltwise.cli.help import GroupedCommands
+from beltwise.cli.help import COMMANDS, GroupedCommands
 from beltwise.cli.terminal import tell
 
 BAD_INPUT = 2
@@ -34,8 +34,8 @@ def _show_version(asked: bool) -> None:
         raise typer.Exit
 
 
-def build_app() -> typer.Typer:
-    """Returns the application, with a command for each module in `commands`."""
+def build_app(wanted: str = "") -> typer.Typer:
+    """Returns the application with all commands, or only the `wanted` one if that has a module of its own."""
     app = typer.Typer(
         cls=GroupedCommands,
         add_completion=False,
@@ -53,12 +53,16 @@ def build_app() -> typer.Typer:
     ) -> None:
         """Dispatch an airport's outbound baggage hall. `beltwise COMMAND --help` describes a command."""
 
-    for _, name, _ in pkgutil.iter_modules(commands.__path__):
-        module = importlib.import_module(f"{commands.__name__}.{name}")
+    modules = {
+        name.rstrip("_").replace("_", "-"): name for _, name, _ in pkgutil.iter_modules(commands.__path__)
+    }
+    is_alone = wanted in modules and wanted in COMMANDS
+    for command in [wanted] if is_alone else modules:
+        module = importlib.import_module(f"{commands.__name__}.{modules[command]}")
         if hasattr(module, "register"):
             module.register(app)
         else:
-            app.command(name.rstrip("_").replace("_", "-"))(getattr(module, name))
+            app.command(command)(getattr(module, modules[command]))
     return app
 
 
@@ -69,7 +73,7 @@ def main() -> None:
             stream.reconfigure(errors="backslashreplace")
     logging.basicConfig(level=logging.WARNING, handlers=[_OneLine()])
     try:
-        build_app()(prog_name="beltwise")
+        build_app("".join(sys.argv[1:2]))(prog_name="beltwise")
     except BeltwiseError as error:
         tell(f"error: {error}")
         sys.exit(BAD_INPUT)

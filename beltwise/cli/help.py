@@ -11,6 +11,7 @@ GROUPS = {
     "For planning desks": "makeup shifts workforce",
     "For engineers": "serve simulate bridge decode send export doctor log",
 }
+COMMANDS = {name for names in GROUPS.values() for name in names.split()}
 PLACEHOLDERS = {"<int": "N", "<float": "NUMBER", "<path": "PATH", "<str": "TEXT"}
 
 
@@ -25,8 +26,7 @@ class GroupedCommands(TyperGroup):
     def format_commands(self, ctx: Any, formatter: Any) -> None:
         """Writes a section for each group, with each command's first sentence."""
         groups = {title: names.split() for title, names in GROUPS.items()}
-        listed = {name for names in groups.values() for name in names}
-        [*groups.values()][-1].extend(name for name in self.commands if name not in listed)
+        [*groups.values()][-1].extend(name for name in self.commands if name not in COMMANDS)
         width = max(map(len, self.commands))
         for title, names in groups.items():
             own = [(name, self.commands[name]) for name in names if name in self.commands]

@@ -9,7 +9,6 @@ from airport.layout import Airport
 from beltwise.replays.settings import Settings
 from dispatcher.planning.budget import Budget
 from dispatcher.planning.expected.planner import Expected
-from dispatcher.planning.lexicographic.planner import Lexicographic
 from dispatcher.planning.lexicographic.scope import beyond_the_dissertation
 from dispatcher.planning.objective import IN_TEAMS, Objective
 from dispatcher.planning.plan import Plan, Planner
@@ -50,12 +49,17 @@ def _expected(settings: Settings) -> Planner:
     )
 
 
+def _lexicographic(settings: Settings) -> Planner:
+    """Makes the dissertation's planner. Few runs use it, so only they load it."""
+    from dispatcher.planning.lexicographic.planner import Lexicographic
+
+    return Lexicographic(Solver(settings.solver))
+
+
 PLANNERS = {
     "expected": PlannerEntry(_expected, work=200),
     "greedy": PlannerEntry(lambda _: EitherWay(BY_FLIGHT.rule, TEAMS.rule), work=0),
-    "lexicographic": PlannerEntry(
-        lambda settings: Lexicographic(Solver(settings.solver)), work=16, lacks=beyond_the_dissertation
-    ),
+    "lexicographic": PlannerEntry(_lexicographic, work=16, lacks=beyond_the_dissertation),
 }
 
 

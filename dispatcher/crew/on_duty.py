@@ -145,11 +145,9 @@ def _due(
     soonest = min(max(opens, start), closes)
     if any(since <= soonest and closes < until and until - since >= rest for since, until in absences):
         return None  # away for longer than the break, and for all that is left of its window
-    moments = range(start, shift.end, period)
-    possible = _present(shift, absences, moments, 1).tolist()
-    starts = [
-        index for index in range(max(held, -((start - opens) // period)), len(moments)) if possible[index]
-    ]
+    possible = _present(shift, absences, range(start, shift.end, period), 1)
+    possible[: max(held, -((start - opens) // period))] = False
+    starts = possible.nonzero()[0].tolist()
     if not starts:
         return None
     in_time = bisect_right(starts, (closes - start) // period)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
+from itertools import repeat
 from typing import NamedTuple
 
 import numpy as np
@@ -33,19 +34,18 @@ class EstimateTable(NamedTuple):
 
 def estimates_of(flights: Iterable[Revisions], rules: Rules) -> EstimateTable:
     """Returns all the estimates of these flights."""
-    grid = rules.closes_minutes * MINUTE, rules.period
-    none = np.empty((0, len(EstimateTable._fields)), np.int64)
-    return EstimateTable(*np.concatenate([none, *(_rows(revisions, *grid) for revisions in flights)]).T)
+    rows = b"".join(map(_rows, flights, repeat(rules.closes_minutes * MINUTE), repeat(rules.period)))
+    return EstimateTable(*np.frombuffer(rows, np.int64).reshape(-1, len(EstimateTable._fields)).T)
 
 
 def latest_kind(revisions: Revisions, rules: Rules) -> int:
     """Returns the kind of the estimate that stands."""
-    return int(_rows(revisions, rules.closes_minutes * MINUTE, rules.period)[-1, 0])
+    return _kind(revisions, rules.close(revisions[-2][1])) if len(revisions) > 1 else SCHEDULE
 
 
 @lru_cache(maxsize=8192)
-def _rows(revisions: Revisions, closes_before: int, period: int) -> Ints:
-    """Returns a flight's rows of the table."""
+def _rows(revisions: Revisions, closes_before: int, period: int) -> bytes:
+    """Returns a flight's rows of the table, as bytes, which are quicker to join than arrays."""
     closes = [(departure - closes_before) // period * period for _, departure in revisions]
     rows = [
         (
@@ -57,7 +57,7 @@ def _rows(revisions: Revisions, closes_before: int, period: int) -> Ints:
         )
         for index, close in enumerate(closes)
     ]
-    return np.array(rows, np.int64)
+    return np.array(rows, np.int64).tobytes()
 
 
 def _kind(revisions: Sequence[tuple[Time, Time]], close_before: Time) -> int:

@@ -2,10 +2,10 @@
 
 import zlib
 from collections.abc import Sequence
+from itertools import accumulate, pairwise
 from statistics import NormalDist
 
 import numpy as np
-from scipy.sparse import csr_array
 
 from airport.clock import MINUTE
 from dispatcher.arrays import Bags, Ints
@@ -40,14 +40,10 @@ class Timing:
     def arrivals(self, batches: Sequence[Sequence[Batch]], edges: Ints) -> Bags:
         """Returns each flight's announced bags as [flight, interval, path]. The first edge is now."""
         timings: dict[tuple[int, int, str, int], int] = {}  # many flights wait for the same inbound
-        entries = [
-            (batch.bags, flight, timings.setdefault(batch[1:], len(timings)))
-            for flight, own in enumerate(batches)
-            for batch in own
-        ]
-        shape = (len(batches), len(edges) - 1, self._errors.shape[1])
-        if not entries:
-            return np.zeros(shape, np.float32)
+        kinds = [timings.setdefault(batch[1:], len(timings)) for own in batches for batch in own]
+        arrivals = np.zeros((len(batches), len(edges) - 1, self._errors.shape[1]), np.float32)
+        if not kinds:
+            return arrivals
         first, last, inbounds, foresight = zip(*timings, strict=True)
         # An inbound has one error per path, for all its flights and from one replan to the next.
         shuffles = self._shuffles[[zlib.crc32(inbound.encode()) % SHUFFLES for inbound in inbounds]]
@@ -58,7 +54,10 @@ class Timing:
         start = np.maximum(begins, 0)[:, None]
         end, ahead = np.maximum(ends[:, None], start + MINUTE), (edges - edges[0]).astype(np.float32)
         shares = np.diff(((ahead[:, None] - start) / (end - start)).clip(0, 1), axis=1)
-        bags, flights, kinds = zip(*entries, strict=True)
-        carried = csr_array((bags, (flights, kinds)), shape=(len(batches), len(timings)), dtype=np.float32)
-        arrivals: Bags = (carried @ shares.reshape(len(timings), -1)).reshape(shape)
+        taken = shares.reshape(len(timings), -1).take(kinds, axis=0)
+        bags = np.array([batch.bags for own in batches for batch in own], np.float32)
+        spans = pairwise(accumulate(map(len, batches), initial=0))
+        for row, (since, until) in zip(arrivals.reshape(len(batches), -1), spans, strict=True):
+            if since < until:
+                bags[since:until].dot(taken[since:until], out=row)
         return arrivals

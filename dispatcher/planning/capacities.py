@@ -5,6 +5,8 @@ company's rows up to its own level. Levels are nested, so by Hall's theorem peop
 exactly if no row is overdrawn.
 """
 
+import math
+
 import numpy as np
 
 from dispatcher.arrays import Ints
@@ -40,7 +42,7 @@ class Capacities:
         """Says whether the job's positions are free on the carousel from `opening` to its close."""
         if not self._counts_positions:
             return True
-        return bool((self.positions[carousel, opening : job.close] >= job.positions).all())
+        return min(self.positions[carousel, opening : job.close].tolist(), default=math.inf) >= job.positions
 
     def fits(self, job: Job, plan: FlightPlan) -> bool:
         """Says whether all that the plan needs is free. An open job has its positions in any case."""
@@ -49,8 +51,9 @@ class Capacities:
             return True
         if not (job.loading or self.has_room(job, carousel, plan.profile.opening or 0)):
             return False
-        free = np.minimum(self.staff_for(job), self.stations[carousel])[: job.close]
-        return not any(handlers) or bool((free >= handlers).all())
+        if not any(handlers):
+            return True
+        return bool((np.minimum(self.staff_for(job), self.stations[carousel])[: job.close] >= handlers).all())
 
     def take(self, job: Job, plan: FlightPlan, times: int = 1) -> None:
         """Books the plan, whether it fits or not."""

@@ -1,7 +1,6 @@
 """Describes a planner's input. Periods count from `start`, and carousels go by their place in the airport."""
 
 from collections.abc import Mapping
-from copy import copy
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
@@ -101,8 +100,8 @@ class Job:
 
     def confined_to(self, carousel: int) -> "Job":
         """Returns the open job with no other carousel than this."""
-        job = copy(self)  # it keeps what has been worked out, which `replace` would not
-        vars(job).update(carousels=(carousel,), pinned_opening=None)
+        job = object.__new__(Job)  # it keeps what has been worked out, which `replace` would not
+        vars(job).update(vars(self), carousels=(carousel,), pinned_opening=None)
         return job
 
     def with_totals(self, arrivals: Bags, bags: Bags, expected_bags: float) -> "Job":

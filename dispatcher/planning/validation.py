@@ -109,7 +109,7 @@ def _of_handlers(plan: Plan, snapshot: Snapshot) -> Iterator[str]:
     ordered = {skill: np.zeros(snapshot.horizon, np.int64) for skill in skills}
     for flight in snapshot.flights:
         carousel, profile, _ = plan.flights[flight.key]
-        if carousel is not None:
+        if carousel is not None and any(profile.handlers):
             handlers = np.array(profile.handlers)
             taken[carousel, : flight.close] += handlers
             ordered[flight.skill][: flight.close] += handlers

@@ -222,8 +222,9 @@ class Placement:
         taken = (np.arange(held.shape[1]) >= shapes.opening[indices, None]) & is_home[:, None]
         spare = layout.positions[carousels] - self._needs[indices, None] * ~taken
         stations *= (spare >= 0) | taken | self._is_open[indices, None]
-        staff = np.array(
-            [layout.staff[first:end].min(axis=0) for first, end in layout.staff_rows[indices].tolist()]
+        rows, (first, end) = np.arange(len(layout.staff)), layout.staff_rows[indices].T[:, :, None]
+        staff = np.where(((first <= rows) & (rows < end))[:, :, None], layout.staff, layout.staff.max()).min(
+            axis=1
         )
         inputs = self._inputs.of(indices)
         crew = np.maximum(

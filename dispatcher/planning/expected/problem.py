@@ -39,6 +39,7 @@ class Problem:
         self.free = np.flatnonzero([not commitment.fixed for commitment in self.commitments])
         self.limits = Limits(snapshot, self.commitments, objective)
         self.tasks = tasks_of(self.flights, snapshot, objective)
+        self._last_priced: Relaxation | None = None
         belts = [carousel.belt for carousel in snapshot.airport.carousels]
         rooms = {
             pool: BELT_SHARE * sum(belts[carousel] for carousel in pool) / max(1, len(pool)) - JAM_MARGIN
@@ -115,15 +116,22 @@ class Problem:
         return generated
 
     def price(self, relaxation: Relaxation, widest: int, budget: Budget) -> Priced[Profile]:
-        """Returns each job's column of the lowest reduced cost, if that is negative."""
-        inputs, paid = (
-            self.priced(relaxation.resource_prices).of(self.free),
-            relaxation.flight_prices[self.free],
-        )
-        best = cheapest(self.tasks, inputs, paid - WORTHWHILE, widest, budget)
-        found, indices = best.profiles.among(best.found), self.free[best.found]
+        """Returns each job's column of the lowest reduced cost, if that is negative.
+
+        At the same prices again, it passes over the jobs that are proven to have none.
+        """
+        if relaxation is not self._last_priced:
+            self._last_priced, self._bounds = relaxation, np.full(len(self.flights), -np.inf)
+        paid = relaxation.flight_prices
+        jobs = self.free[(self._bounds < paid - WORTHWHILE)[self.free]]
+        inputs = self.priced(relaxation.resource_prices).of(jobs)
+        best = cheapest(self.tasks, inputs, paid[jobs] - WORTHWHILE, widest, budget)
+        self._bounds[jobs] = best.bounds
+        found, indices = best.profiles.among(best.found), jobs[best.found]
         choices = list(zip(indices.tolist(), found.each(self.closes[indices]), strict=True))
-        return Priced(self.columns(choices, len(choices), found), float((best.bounds - paid).sum()))
+        return Priced(
+            self.columns(choices, len(choices), found), float((self._bounds - paid)[self.free].sum())
+        )
 
     def cost_of(self, profiles: Profiles) -> float:
         """Returns the master's objective for one profile per job."""
