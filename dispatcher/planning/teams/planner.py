@@ -30,9 +30,9 @@ RELAXING = 0.5  # of the budget
 # one more for each bag that is at stake, up to so many times them.
 LEAST_EFFORT, MOST_EFFORT = 0.25, 5.0
 SMALLEST_SIZE, LARGEST_SIZE = 64, 600  # a hall counts as no fewer and no more, so that replans stay quick
-# In a small hall, a better plan is often far from the last, and a search from scratch is quick. So one
-# follows, this often, if so many bags are at stake for each flight and handler.
-SMALL_HALL, RETHINKING, TROUBLE = 40, 15 * MINUTE, 1.5
+# Where a peak fills the positions, a better plan is often far from the last. So a long, hot search follows,
+# this often, if so many bags are still at stake for each flight and handler.
+RETHINKING, TROUBLE = 15 * MINUTE, 1.5
 
 
 class TeamEffort(NamedTuple):
@@ -83,7 +83,7 @@ class TeamPlanner:
         if is_warm:
             share = min(MOST_EFFORT, LEAST_EFFORT + search.stakes().sum() / max(search.size, 1))
             search.cool(round(share * moves), budget)
-        is_time = search.size <= SMALL_HALL and snapshot.start % RETHINKING < snapshot.airport.loading.period
+        is_time = snapshot.start % RETHINKING < snapshot.airport.loading.period
         if not is_warm or (is_time and search.stakes().sum() > TROUBLE * search.size):
             search.cool(self._effort.from_scratch * moves, budget)
 
