@@ -2,7 +2,8 @@
 
 import zlib
 from collections.abc import Sequence
-from itertools import accumulate, pairwise
+from itertools import accumulate, chain, pairwise
+from operator import attrgetter
 from statistics import NormalDist
 
 import numpy as np
@@ -16,6 +17,7 @@ FORESIGHT_BANDS = (30 * MINUTE, 60 * MINUTE)  # a timing given further ahead is 
 DEVIATIONS_WITHOUT_HISTORY = (1 * MINUTE, 3 * MINUTE, 7 * MINUTE)
 ENOUGH_TIMINGS = 50
 SHUFFLES = 251
+_TIMING = attrgetter("first", "last", "inbound", "foresight")
 
 
 class Timing:
@@ -40,7 +42,7 @@ class Timing:
     def arrivals(self, batches: Sequence[Sequence[Batch]], edges: Ints) -> Bags:
         """Returns each flight's announced bags as [flight, interval, path]. The first edge is now."""
         timings: dict[tuple[int, int, str, int], int] = {}  # many flights wait for the same inbound
-        kinds = [timings.setdefault(batch[1:], len(timings)) for own in batches for batch in own]
+        kinds = [timings.setdefault(timing, len(timings)) for timing in map(_TIMING, chain(*batches))]
         arrivals = np.zeros((len(batches), len(edges) - 1, self._errors.shape[1]), np.float32)
         if not kinds:
             return arrivals

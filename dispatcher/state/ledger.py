@@ -2,12 +2,13 @@
 
 from bisect import bisect_right
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Reversible
 from datetime import date
 from functools import cached_property, lru_cache
 from typing import NamedTuple
 
-from msgspec.structs import astuple
+from msgspec import Struct
+from msgspec.structs import astuple, replace
 
 from airport.clock import HOUR, MINUTE, Time
 from airport.flight_numbers import FLIGHT_NUMBER, unpadded
@@ -25,7 +26,7 @@ UNTIMED_TRANSFERS = (150 * MINUTE, 30 * MINUTE)  # before departure, if the inbo
 EARLIEST_INBOUND, LATEST_INBOUND = 18 * HOUR, 6 * HOUR  # around a departure; any other is another day's
 
 
-class Batch(NamedTuple):
+class Batch(Struct, frozen=True, gc=False):
     """Announced bags, expected evenly from `first` to `last`."""
 
     bags: int
@@ -78,8 +79,7 @@ def ledger_of(job: JobState, flight: FlightState, state: HallState, scanned: boo
         return _as_expected(bags, transfers, job, state)
     overdue, here = state.now - GIVE_UP_AFTER, _added_up(bags.seen_transfers, state)
     awaited = {name: rest for name, count in transfers.items() if (rest := count - here.get(name, 0)) > 0}
-    batches = [it for it in _batches(awaited, job, state) if not it.foresight or it.last > overdue]
-    return Ledger(bags.arrived, _check_ins(bags.awaited, overdue) + batches)
+    return Ledger(bags.arrived, _check_ins(bags.awaited, overdue) + _batches(awaited, job, state, overdue))
 
 
 def _transfers_of(job: JobState, flight: FlightState, state: HallState) -> dict[str, int]:
@@ -112,7 +112,7 @@ def _as_expected(bags: Tally, transfers: dict[str, int], job: JobState, state: H
         here = max(bisect_right(times, now), len(known))
         arrived += [*map(min, times, known), *times[len(known) : here]]
         if here < batch.bags:
-            coming.append(batch._replace(bags=batch.bags - here))
+            coming.append(replace(batch, bags=batch.bags - here))
     return Ledger(sorted(arrived), coming)
 
 
@@ -124,31 +124,37 @@ def _check_ins(due: list[Time], after: Time) -> list[Batch]:
     return [Batch(bags, minute, minute + MINUTE) for minute, bags in minutes.items()]
 
 
-def _batches(counts: dict[str, int], job: JobState, state: HallState) -> Iterator[Batch]:
-    """Yields each inbound's bags with its timing."""
-    departure, day = job.schedule.scheduled, job.key.date
+def _batches(counts: dict[str, int], job: JobState, state: HallState, after: Time = 0) -> list[Batch]:
+    """Returns each inbound's bags with its timing, unless by that they have all come by `after`."""
+    departure, batches = job.schedule.scheduled, []
     for inbound, bags in sorted(counts.items()):
         if not bags:
             continue
-        if timing := _timing(state.inbounds.get(inbound, {}), departure, day):
-            foresight = max(1, timing.first_bag - timing.time)
-            yield Batch(bags, timing.first_bag, timing.last_bag, inbound, foresight)
-        else:
-            yield Batch(bags, departure - UNTIMED_TRANSFERS[0], departure - UNTIMED_TRANSFERS[1], inbound)
+        timings = state.inbounds.get(inbound)
+        if not (timings and (timing := _timing(timings.values(), departure, job.key.date))):
+            batches.append(
+                Batch(bags, departure - UNTIMED_TRANSFERS[0], departure - UNTIMED_TRANSFERS[1], inbound)
+            )
+        elif timing.last_bag > after:
+            batches.append(
+                Batch(
+                    bags, timing.first_bag, timing.last_bag, inbound, max(1, timing.first_bag - timing.time)
+                )
+            )
+    return batches
 
 
-def _timing(timings: dict[str, InboundTimed], departure: Time, day: date) -> InboundTimed | None:
+def _timing(timings: Reversible[InboundTimed], departure: Time, day: date) -> InboundTimed | None:
     """Returns the latest timing of the inbound that connects, as its number may come every day."""
-    for newer, timing in enumerate(reversed(timings.values())):
+    is_latest = True
+    for timing in reversed(timings):
         if -LATEST_INBOUND < departure - timing.first_bag <= EARLIEST_INBOUND:
-            if not newer:
+            if is_latest:
                 return timing
             day = timing.date
             break
-    for timing in reversed(timings.values()):
-        if timing.date == day:
-            return timing
-    return None
+        is_latest = False
+    return next((timing for timing in reversed(timings) if timing.date == day), None)
 
 
 def _added_up(counts: dict[str, int], state: HallState) -> dict[str, int]:

@@ -12,7 +12,7 @@ from dispatcher.planning.expected.pricing_input import Evaluation, PricingInput,
 from dispatcher.planning.expected.search import search
 
 NARROW, QUICK, EXACT = 8, 64, 4096  # the most labels a period
-REQUESTS_PER_CALL = 24
+FEW_REQUESTS, REQUESTS_PER_PAIR = 16, 96  # for one call, and for each two calls, which two cores share evenly
 
 
 class Cheapest(NamedTuple):
@@ -35,7 +35,7 @@ def cheapest(tasks: Tasks, inputs: PricingInput, cutoffs: Floats, widest: int, b
         if budget.seconds_left > 0:
             search(tasks, inputs, requests, widest, profiles, costs, bounds)
 
-    calls = -(-count // REQUESTS_PER_CALL)
+    calls = 1 if count <= FEW_REQUESTS else 2 * -(-count // REQUESTS_PER_PAIR)
     on_all_cores(run, [np.arange(first, count, calls) for first in range(calls)])
     return Cheapest(costs < cutoffs, profiles, costs, bounds)
 
