@@ -1,6 +1,7 @@
-"""Takes a team hall through a replan: recall the last plan, relax, place, anneal."""
+"""Takes a team hall through a replan: recall the last plan, relax, place, anneal, and perhaps restart."""
 
 from dataclasses import replace
+from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -30,9 +31,9 @@ RELAXING = 0.5  # of the budget
 # one more for each bag that is at stake, up to so many times them.
 LEAST_EFFORT, MOST_EFFORT = 0.25, 5.0
 SMALLEST_SIZE, LARGEST_SIZE = 64, 600  # a hall counts as no fewer and no more, so that replans stay quick
-# Where a peak fills the positions, a better plan is often far from the last. So a long, hot search follows,
-# this often, if so many bags are still at stake for each flight and handler.
-RETHINKING, TROUBLE = 15 * MINUTE, 1.5
+# As an overload comes into view, the best plan is too far from the last for moves of a few jobs. So the
+# search restarts from the relaxation, this often, while so many bags are at stake for each job and handler.
+RESTARTING, TROUBLE = 15 * MINUTE, 1.5
 
 
 class TeamEffort(NamedTuple):
@@ -40,7 +41,7 @@ class TeamEffort(NamedTuple):
 
     rounds: int = 5  # of column generation
     moves: int = 70  # of the annealing, for each flight and handler
-    from_scratch: int = 10  # times the moves, with no last plan to start from
+    from_scratch: int = 10  # times the moves, for a search that starts anew
 
 
 class TeamPlanner:
@@ -62,9 +63,11 @@ class TeamPlanner:
             previous.flights and 0 <= previous.periods_before(snapshot) < snapshot.task_periods
         ):
             previous = None
-        problem, start, relaxed = self.prepare(snapshot, budget.part(RELAXING), previous)
-        search = Annealing(problem, start, snapshot.start)
-        self._anneal(search, snapshot, budget, is_warm=previous is not None)
+        search, relaxed = self._search(snapshot, budget, previous, anew=previous is None)
+        is_time = snapshot.start % RESTARTING < snapshot.airport.loading.period
+        if previous and is_time and search.stakes().sum() > TROUBLE * search.size and not budget.exhausted:
+            restart, relaxed = self._search(snapshot, budget, previous, anew=True)
+            search = min(search, restart, key=attrgetter("cost"))
         plan = Plan(
             snapshot.start,
             _flight_plans(search.best, snapshot),
@@ -77,25 +80,30 @@ class TeamPlanner:
         )
         return with_posts(plan, snapshot, search.best.posts, relaxed)
 
-    def _anneal(self, search: Annealing, snapshot: Snapshot, budget: Budget, is_warm: bool) -> None:
-        """Gives the search as many moves as the hall's size and the bags at stake call for."""
+    def _search(
+        self, snapshot: Snapshot, budget: Budget, previous: Plan | None, anew: bool
+    ) -> tuple[Annealing, Relaxed]:
+        """Anneals, with as many moves as the hall's size and the bags at stake call for."""
+        problem, start, relaxed = self.prepare(snapshot, budget.part(RELAXING), previous, anew)
+        search = Annealing(problem, start, snapshot.start)
+        at_stake = min(MOST_EFFORT, LEAST_EFFORT + search.stakes().sum() / max(search.size, 1))
         moves = self._effort.moves * min(max(search.size, SMALLEST_SIZE), LARGEST_SIZE)
-        if is_warm:
-            share = min(MOST_EFFORT, LEAST_EFFORT + search.stakes().sum() / max(search.size, 1))
-            search.cool(round(share * moves), budget)
-        is_time = snapshot.start % RETHINKING < snapshot.airport.loading.period
-        if not is_warm or (is_time and search.stakes().sum() > TROUBLE * search.size):
-            search.cool(self._effort.from_scratch * moves, budget)
+        search.cool(round(moves * (self._effort.from_scratch if anew else at_stake)), budget)
+        return search, relaxed
 
     def prepare(
-        self, snapshot: Snapshot, budget: Budget, previous: Plan | None
+        self, snapshot: Snapshot, budget: Budget, previous: Plan | None, anew: bool = False
     ) -> tuple[TeamProblem, TeamSolution, Relaxed]:
-        """Returns the search's problem and a legal start for it, with the relaxation that shaped both."""
+        """Returns the search's problem and a legal start for it, with the relaxation that shaped both.
+
+        A start that is made `anew` keeps nothing of the previous plan but its promises of carousels.
+        """
         flights, periods = by_close(snapshot.flights), snapshot.task_periods
+        promises, previous = promises_of(previous, flights, snapshot), None if anew else previous
         booking = repaired(previous, snapshot) if previous else Booking(snapshot)
         by_key = {commitment.flight.key: commitment for commitment in booking.commitments}
         made, objective = [by_key[flight.key] for flight in flights], self._objective
-        tables = flight_tables(made, snapshot, objective, promises_of(previous, flights, snapshot))
+        tables = flight_tables(made, snapshot, objective, promises)
         hall, handlers = hall_tables(snapshot, objective), handler_tables(snapshot, objective)
         relaxation = TeamRelaxation(snapshot, made, tables, hall, handlers)
         relaxed = self._relax(relaxation, snapshot, budget, previous)

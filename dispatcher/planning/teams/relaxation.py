@@ -33,8 +33,8 @@ GAP, GAP_IN_BAGS = 0.01, 0.5  # the relaxation counts as solved this close to it
 WORTHWHILE = 2e-3  # bags: a column that gains less is left out
 PROHIBITIVE = 1e4
 SMOOTHING = 0.7
-LEAST_CAP, CAP_GROWTH = 0.03, 2.5  # bags for a bag of work, and times the highest price so far
-HIGHEST_CAP = 3.0
+LEAST_CAP, FIRST_CAP, HIGHEST_CAP = 0.03, 0.15, 3.0  # bags for a bag of work; the second with no prices yet
+CAP_GROWTH = 2.5  # times the highest price so far
 
 
 class ColumnChoice(NamedTuple):
@@ -97,7 +97,7 @@ class TeamRelaxation:
         rows, solves, highest = self._rows, Counter[str](), last.highest_price if last else 0.0
         guess = rows.carried_on(last.prices if last else {}, elapsed)
         while True:
-            cap = LEAST_CAP + CAP_GROWTH * highest
+            cap = (LEAST_CAP if last else FIRST_CAP) + CAP_GROWTH * highest
             timings, highest = self._generate(solver, budget, rounds, guess, cap, solves)
             guess = self._best_prices
             if last or highest < 0.99 * cap or cap > HIGHEST_CAP or budget.exhausted:

@@ -11,11 +11,11 @@ from dispatcher.planning.budget import Deadline, Work
 from dispatcher.planning.fallback import fallback, plan_safely
 from dispatcher.planning.flow import flows_of
 from dispatcher.planning.objective import IN_TEAMS, ONLY_LEFT_BAGS
-from dispatcher.planning.plan import FlightPlan, Profile
+from dispatcher.planning.plan import FlightPlan, Plan, Profile
 from dispatcher.planning.snapshot import Loading, Physics
 from dispatcher.planning.solvers.choice import Solver
 from dispatcher.planning.teams.planner import TeamEffort, TeamPlanner
-from dispatcher.planning.teams.rule import TeamRule
+from dispatcher.planning.teams.rule import TeamRule, with_posts
 from dispatcher.planning.teams.search.annealing import Annealing
 from dispatcher.planning.validation import broken_rules
 from tests.builders import a_flight
@@ -296,6 +296,17 @@ def test_another_carousel_costs_if_the_old_or_the_new_opening_is_near(promised, 
         Annealing(problem, start._replace(assignments=np.array([[c, opening, opening]]))).cost for c in (0, 1)
     )
     assert moved - kept == pytest.approx(cost, abs=0.02)
+
+
+@pytest.mark.parametrize(("minute", "bags", "restarts"), [(15, 60, True), (20, 60, False), (15, 12, False)])
+def test_a_hall_in_trouble_restarts_from_the_relaxation_each_quarter_hour(minute, bags, restarts):
+    flight = a_flight("X", 12, stored=bags)
+    snapshot = replace(with_people([flight], [a_handler("A")], a_hall("carousel")), start=60 * minute)
+    too_late = {flight.key: FlightPlan(0, Profile.steady(0, 10, flight.close))}
+    previous = with_posts(Plan(snapshot.start, too_late, "old"), snapshot, np.zeros((1, 12), np.int64))
+    plan = planned(snapshot, PLAIN, previous, moves=0)  # with no moves, only a restart can change the plan
+    assert (plan.flights != too_late) == restarts
+    assert (flows_of(snapshot, plan)[flight.key].left.max() > 0) == (bags == 60 and not restarts)
 
 
 def test_a_lone_handler_gets_the_flights_on_one_carousel_and_rests_before_their_bags_come():
