@@ -34,6 +34,7 @@ SMALLEST_SIZE, LARGEST_SIZE = 64, 600  # a hall counts as no fewer and no more, 
 # As an overload comes into view, the best plan is too far from the last for moves of a few jobs. So the
 # search restarts from the relaxation, this often, while so many bags are at stake for each job and handler.
 RESTARTING, TROUBLE = 15 * MINUTE, 1.5
+LARGEST_RESTART = 250  # jobs and handlers: a larger hall's relaxation takes seconds to solve from nothing
 
 
 class TeamEffort(NamedTuple):
@@ -65,7 +66,8 @@ class TeamPlanner:
             previous = None
         search, relaxed = self._search(snapshot, budget, previous, anew=previous is None)
         is_time = snapshot.start % RESTARTING < snapshot.airport.loading.period
-        if previous and is_time and search.stakes().sum() > TROUBLE * search.size and not budget.exhausted:
+        is_in_trouble = search.size <= LARGEST_RESTART and search.stakes().sum() > TROUBLE * search.size
+        if previous and is_time and is_in_trouble and not budget.exhausted:
             restart, relaxed = self._search(snapshot, budget, previous, anew=True)
             search = min(search, restart, key=attrgetter("cost"))
         plan = Plan(
