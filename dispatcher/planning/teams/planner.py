@@ -1,5 +1,6 @@
 """Takes a team hall through a replan: recall the last plan, relax, place, anneal, and perhaps restart."""
 
+from contextlib import suppress
 from dataclasses import replace
 from operator import attrgetter
 from typing import NamedTuple
@@ -9,7 +10,7 @@ import numpy as np
 from airport.clock import MINUTE
 from airport.flights import FlightKey
 from dispatcher.planning.booking import Booking
-from dispatcher.planning.budget import Budget
+from dispatcher.planning.budget import Budget, OutOfBudget
 from dispatcher.planning.commitments import NO_POSITIONS
 from dispatcher.planning.flow import by_close
 from dispatcher.planning.objective import IN_TEAMS, Objective
@@ -68,8 +69,9 @@ class TeamPlanner:
         is_time = snapshot.start % RESTARTING < snapshot.airport.loading.period
         is_in_trouble = search.size <= LARGEST_RESTART and search.stakes().sum() > TROUBLE * search.size
         if previous and is_time and is_in_trouble and not budget.exhausted:
-            restart, relaxed = self._search(snapshot, budget, previous, anew=True)
-            search = min(search, restart, key=attrgetter("cost"))
+            with suppress(OutOfBudget):  # the first search's plan is better than a fallback
+                restart, relaxed = self._search(snapshot, budget, previous, anew=True)
+                search = min(search, restart, key=attrgetter("cost"))
         plan = Plan(
             snapshot.start,
             _flight_plans(search.best, snapshot),

@@ -7,7 +7,7 @@ import pytest
 
 from airport.crew import Post
 from dispatcher.crew.handlers import BreakDue, CarouselPin, Skill
-from dispatcher.planning.budget import Deadline, Work
+from dispatcher.planning.budget import Deadline, OutOfBudget, Work
 from dispatcher.planning.fallback import fallback, plan_safely
 from dispatcher.planning.flow import flows_of
 from dispatcher.planning.objective import IN_TEAMS, ONLY_LEFT_BAGS
@@ -298,15 +298,33 @@ def test_another_carousel_costs_if_the_old_or_the_new_opening_is_near(promised, 
     assert moved - kept == pytest.approx(cost, abs=0.02)
 
 
-@pytest.mark.parametrize(("minute", "bags", "restarts"), [(15, 60, True), (20, 60, False), (15, 12, False)])
-def test_a_hall_in_trouble_restarts_from_the_relaxation_each_quarter_hour(minute, bags, restarts):
+def opening_too_late(minute, bags):
     flight = a_flight("X", 12, stored=bags)
     snapshot = replace(with_people([flight], [a_handler("A")], a_hall("carousel")), start=60 * minute)
-    too_late = {flight.key: FlightPlan(0, Profile.steady(0, 10, flight.close))}
-    previous = with_posts(Plan(snapshot.start, too_late, "old"), snapshot, np.zeros((1, 12), np.int64))
+    plan = Plan(snapshot.start, {flight.key: FlightPlan(0, Profile.steady(0, 10, flight.close))}, "old")
+    return snapshot, with_posts(plan, snapshot, np.zeros((1, 12), np.int64))
+
+
+@pytest.mark.parametrize(("minute", "bags", "restarts"), [(15, 60, True), (20, 60, False), (15, 12, False)])
+def test_a_hall_in_trouble_restarts_from_the_relaxation_each_quarter_hour(minute, bags, restarts):
+    snapshot, previous = opening_too_late(minute, bags)
     plan = planned(snapshot, PLAIN, previous, moves=0)  # with no moves, only a restart can change the plan
-    assert (plan.flights != too_late) == restarts
-    assert (flows_of(snapshot, plan)[flight.key].left.max() > 0) == (bags == 60 and not restarts)
+    (flow,) = flows_of(snapshot, plan).values()
+    assert (plan.flights != previous.flights) == restarts
+    assert (flow.left.max() > 0) == (bags == 60 and not restarts)
+
+
+def test_a_restart_that_runs_out_of_time_leaves_the_first_plan(monkeypatch):
+    prepare = TeamPlanner.prepare
+
+    def too_slow(planner, snapshot, budget, previous, anew):
+        if anew:
+            raise OutOfBudget
+        return prepare(planner, snapshot, budget, previous)
+
+    monkeypatch.setattr(TeamPlanner, "prepare", too_slow)
+    snapshot, previous = opening_too_late(15, 60)
+    assert planned(snapshot, PLAIN, previous, moves=0).flights == previous.flights
 
 
 def test_a_lone_handler_gets_the_flights_on_one_carousel_and_rests_before_their_bags_come():
