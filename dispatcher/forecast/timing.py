@@ -42,7 +42,8 @@ class Timing:
     def arrivals(self, batches: Sequence[Sequence[Batch]], edges: Ints) -> Bags:
         """Returns each flight's announced bags as [flight, interval, path]. The first edge is now."""
         timings: dict[tuple[int, int, str, int], int] = {}  # many flights wait for the same inbound
-        kinds = [timings.setdefault(timing, len(timings)) for timing in map(_TIMING, chain(*batches))]
+        every_batch = list(chain.from_iterable(batches))
+        kinds = [timings.setdefault(timing, len(timings)) for timing in map(_TIMING, every_batch)]
         arrivals = np.zeros((len(batches), len(edges) - 1, self._errors.shape[1]), np.float32)
         if not kinds:
             return arrivals
@@ -57,7 +58,7 @@ class Timing:
         end, ahead = np.maximum(ends[:, None], start + MINUTE), (edges - edges[0]).astype(np.float32)
         shares = np.diff(((ahead[:, None] - start) / (end - start)).clip(0, 1), axis=1)
         taken = shares.reshape(len(timings), -1).take(kinds, axis=0)
-        bags = np.array([batch.bags for own in batches for batch in own], np.float32)
+        bags = np.array([batch.bags for batch in every_batch], np.float32)
         spans = pairwise(accumulate(map(len, batches), initial=0))
         for row, (since, until) in zip(arrivals.reshape(len(batches), -1), spans, strict=True):
             if since < until:

@@ -67,7 +67,7 @@ def fresh_slips(snapshot: Snapshot) -> Floats:
 
 def share_at_stake(slack: Ints | int) -> Floats:
     """Returns the share of a flight's bags that a refused opening costs, with so many periods of slack."""
-    share: Floats = SLACK_FACTOR ** np.minimum(np.maximum(slack, 0), 2)
+    share: Floats = SLACK_FACTOR ** np.minimum(np.maximum(slack, 0), 2)  # `clip` is slow on one number
     return share
 
 

@@ -2,7 +2,6 @@
 
 from bisect import bisect_right
 from collections import Counter, defaultdict
-from collections.abc import Reversible
 from datetime import date
 from functools import cached_property, lru_cache
 from typing import NamedTuple
@@ -125,36 +124,30 @@ def _check_ins(due: list[Time], after: Time) -> list[Batch]:
 
 
 def _batches(counts: dict[str, int], job: JobState, state: HallState, after: Time = 0) -> list[Batch]:
-    """Returns each inbound's bags with its timing, unless by that they have all come by `after`."""
+    """Returns a batch for each inbound's bags. An inbound that is timed to end by `after` is left out."""
     departure, batches = job.schedule.scheduled, []
+    untimed = departure - UNTIMED_TRANSFERS[0], departure - UNTIMED_TRANSFERS[1]
     for inbound, bags in sorted(counts.items()):
         if not bags:
             continue
-        timings = state.inbounds.get(inbound)
-        if not (timings and (timing := _timing(timings.values(), departure, job.key.date))):
-            batches.append(
-                Batch(bags, departure - UNTIMED_TRANSFERS[0], departure - UNTIMED_TRANSFERS[1], inbound)
-            )
+        timing = _timing(state.inbounds.get(inbound, {}), departure, job.key.date)
+        if timing is None:
+            batches.append(Batch(bags, *untimed, inbound))
         elif timing.last_bag > after:
-            batches.append(
-                Batch(
-                    bags, timing.first_bag, timing.last_bag, inbound, max(1, timing.first_bag - timing.time)
-                )
-            )
+            foresight = max(1, timing.first_bag - timing.time)
+            batches.append(Batch(bags, timing.first_bag, timing.last_bag, inbound, foresight))
     return batches
 
 
-def _timing(timings: Reversible[InboundTimed], departure: Time, day: date) -> InboundTimed | None:
+def _timing(timings: dict[str, InboundTimed], departure: Time, day: date) -> InboundTimed | None:
     """Returns the latest timing of the inbound that connects, as its number may come every day."""
-    is_latest = True
-    for timing in reversed(timings):
+    for newer, timing in enumerate(reversed(timings.values())):
         if -LATEST_INBOUND < departure - timing.first_bag <= EARLIEST_INBOUND:
-            if is_latest:
+            if not newer:
                 return timing
             day = timing.date
             break
-        is_latest = False
-    return next((timing for timing in reversed(timings) if timing.date == day), None)
+    return next((timing for timing in reversed(timings.values()) if timing.date == day), None)
 
 
 def _added_up(counts: dict[str, int], state: HallState) -> dict[str, int]:

@@ -223,9 +223,8 @@ class Placement:
         spare = layout.positions[carousels] - self._needs[indices, None] * ~taken
         stations *= (spare >= 0) | taken | self._is_open[indices, None]
         rows, (first, end) = np.arange(len(layout.staff)), layout.staff_rows[indices].T[:, :, None]
-        staff = np.where(((first <= rows) & (rows < end))[:, :, None], layout.staff, layout.staff.max()).min(
-            axis=1
-        )
+        counts_in = (first <= rows) & (rows < end)  # [request, row of handlers]
+        staff = np.where(counts_in[:, :, None], layout.staff, layout.staff.max()).min(axis=1)
         inputs = self._inputs.of(indices)
         crew = np.maximum(
             1, held[np.arange(len(held)), shapes.opening[indices].clip(max=held.shape[1] - 1), None]

@@ -40,6 +40,7 @@ class Problem:
         self.limits = Limits(snapshot, self.commitments, objective)
         self.tasks = tasks_of(self.flights, snapshot, objective)
         self._last_priced: Relaxation | None = None
+        self._bounds = np.full(len(self.flights), -np.inf)  # on each job's cheapest column, at those prices
         belts = [carousel.belt for carousel in snapshot.airport.carousels]
         rooms = {
             pool: BELT_SHARE * sum(belts[carousel] for carousel in pool) / max(1, len(pool)) - JAM_MARGIN
@@ -121,7 +122,7 @@ class Problem:
         At the same prices again, it passes over the jobs that are proven to have none.
         """
         if relaxation is not self._last_priced:
-            self._last_priced, self._bounds = relaxation, np.full(len(self.flights), -np.inf)
+            self._last_priced, self._bounds[:] = relaxation, -np.inf
         paid = relaxation.flight_prices
         jobs = self.free[(self._bounds < paid - WORTHWHILE)[self.free]]
         inputs = self.priced(relaxation.resource_prices).of(jobs)

@@ -67,8 +67,8 @@ class TeamPlanner:
             previous = None
         search, relaxed = self._search(snapshot, budget, previous, anew=previous is None)
         is_time = snapshot.start % RESTARTING < snapshot.airport.loading.period
-        is_in_trouble = search.size <= LARGEST_RESTART and search.stakes().sum() > TROUBLE * search.size
-        if previous and is_time and is_in_trouble and not budget.exhausted:
+        may_restart = previous and is_time and search.size <= LARGEST_RESTART and not budget.exhausted
+        if may_restart and search.stakes().sum() > TROUBLE * search.size:
             with suppress(OutOfBudget):  # the first search's plan is better than a fallback
                 restart, relaxed = self._search(snapshot, budget, previous, anew=True)
                 search = min(search, restart, key=attrgetter("cost"))
