@@ -33,7 +33,7 @@ def wait_for(condition: Callable[[], Value | None], seconds: float = 180) -> Val
 def free_port() -> int:
     """Returns a port below those of outgoing connections, so that none takes it while its server restarts."""
     while True:
-        port = random.SystemRandom().randrange(10_000, 32_000)
+        port = random.SystemRandom().randrange(10_081, 32_000)  # browsers refuse many ports up to 10080
         with suppress(OSError), socket.create_server(("127.0.0.1", port)):
             return port
 
