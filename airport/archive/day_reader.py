@@ -1,35 +1,22 @@
 """Finds and reads a day folder's tables, and collects what is wrong with them."""
 
 from collections.abc import Callable, Collection, Sequence
+from dataclasses import replace
 from datetime import date
 from functools import partial
 from operator import itemgetter
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from msgspec import Struct
 
+from airport.archive.forms import FORMS
 from airport.archive.roster_layout import RosterFile, RosterLayout
 from airport.archive.row_parser import RowParser
 from airport.archive.shifts import on_day, read_roster
-from airport.clock import HOUR, Time, midnight
+from airport.clock import HOUR, midnight
 from airport.crew import HandlerShift
-from airport.day import (
-    AbsenceRow,
-    Bag,
-    ChangeRow,
-    Day,
-    Flight,
-    Inbound,
-    LoadingRow,
-    MakeupRow,
-    OutageRow,
-    ScanRow,
-    Shift,
-    TaskRow,
-    Transfer,
-    Update,
-)
+from airport.day import Day
 from airport.errors import InputError
 from airport.garbage import collector_paused
 from airport.layout import Airport
@@ -39,21 +26,9 @@ from airport.tables.opening import open_sheets
 from airport.tables.reader import TableFile, find_table, lookalikes, read_table
 from airport.tables.text_file import check_encoding
 
-Row = TypeVar("Row")
-TimedRow = TypeVar(
-    "TimedRow",
-    Update,
-    Transfer,
-    Inbound,
-    Bag,
-    Shift,
-    OutageRow,
-    AbsenceRow,
-    LoadingRow,
-    TaskRow,
-    ScanRow,
-    ChangeRow,
-)
+NEEDED = ("flights", "bags", "staff", "shifts")  # of the last two, the one that the hall has a use for
+
+Row = TypeVar("Row", bound=tuple[Any, ...])
 
 
 class TableSettings(Struct, frozen=True):
@@ -94,62 +69,42 @@ class DayReader:
     @collector_paused()
     def read(self) -> Day:
         """Returns the rows that could be read."""
-        flights = self._table("flights", self._rows.flights, Flight._fields[:3], Flight._fields[3:])
+        table, rows, blank = self._table, self._rows, Day(self._airport, self._date)
+        flights = table("flights", rows.flights)
         if self.errors:  # every other table would only echo these
-            return Day(self._airport, self._date)
-        updates = self._table("updates", self._rows.updates, (*Update._fields[:3], "status"), needed=False)
-        # The inbounds come before the transfers and the bags, because their spelling of a name holds.
-        inbounds = self._table("inbounds", self._rows.inbounds, Inbound._fields, needed=False)
-        transfers = self._table("transfers", self._rows.transfers, Transfer._fields, needed=False)
-        bags = self._table("bags", self._rows.bags, Bag._fields[:4], Bag._fields[4:])
-        staff = (
-            []
-            if self._airport.crew
-            else self._table("staff", self._rows.staff, Shift._fields[:2], ("company",))
+            return blank
+        day = replace(
+            blank,
+            flights=flights,
+            updates=table("updates", rows.updates),
+            # The inbounds come before the transfers and the bags, because their spelling of a name holds.
+            inbounds=table("inbounds", rows.inbounds),
+            transfers=table("transfers", rows.transfers),
+            bags=table("bags", rows.bags),
+            staff=() if self._airport.crew else table("staff", rows.staff),
+            outages=table("outages", rows.outages),
+            scans=table("scans", rows.scans),
+            makeup=table("makeup", rows.makeup),
+            changes=table("changes", rows.changes),
         )
-        outages = self._table("outages", self._rows.outages, OutageRow._fields, needed=False)
-        scans = self._table("scans", self._rows.scans, ScanRow._fields[:4], ("carousel",), needed=False)
-        makeup = self._table("makeup", self._rows.makeup, MakeupRow._fields, ("part",), needed=False)
-        changes = self._table(
-            "changes", self._rows.changes, ("time", "flight"), ("stand", "seats"), needed=False
-        )
-        named, absences = self._people(loading_span(self._airport, flights, updates))
-        loadings, tasks = self._record()
-        return Day(
-            self._airport,
-            self._date,
-            tuple(flights),
-            _by_time(updates),
-            _by_time(transfers),
-            _by_time(inbounds),
-            _by_time(bags),
-            _by_time(staff),
-            _by_time(outages),
-            tuple(named),
-            _by_time(absences),
-            _by_time(loadings),
-            _by_time(tasks),
-            _by_time(scans),
-            tuple(makeup),
-            _by_time(changes),
-        )
+        return self._with_record(self._with_people(day))
 
-    def _people(self, span: tuple[Time, Time]) -> tuple[list[HandlerShift], list[AbsenceRow]]:
-        """Returns the named handlers' shifts and absences."""
+    def _with_people(self, day: Day) -> Day:
+        """Returns the day with the named handlers' shifts and absences."""
         if self._only is not None and "shifts" not in self._only:
-            return [], []
+            return day
         if self._airport.crew is None:
             self._pass_over(("shifts", "absences", "tasks"), "is not read, as airport.toml has no [crew]")
-            return [], []
+            return day
         errors = len(self.errors)
         self._pass_over(("staff",), "is not read: with [crew] in airport.toml, the shifts say who is on duty")
-        named = self._file("shifts", partial(self._shifts, span=span), needed=True)
+        day = replace(day, shifts=self._file("shifts", partial(self._shifts, day)))
         if self.errors[errors:]:  # the other tables would only echo these
-            return named, []
-        self._rows.handlers = {shift.handler for shift in named}
-        return named, self._table("absences", self._rows.absences, AbsenceRow._fields, needed=False)
+            return day
+        self._rows.handlers = {shift.handler for shift in day.shifts}
+        return replace(day, absences=self._table("absences", self._rows.absences))
 
-    def _shifts(self, path: Path, span: tuple[Time, Time]) -> list[HandlerShift]:
+    def _shifts(self, day: Day, path: Path) -> list[HandlerShift]:
         """Reads a roster in any layout. Of one that has dates, only this day's part is taken."""
         file = RosterFile(TableFile(path, open_sheets(path, self._settings.encoding)), self._settings.roster)
         duties, errors, assumptions, unread = read_roster(file, self._airport, [self._date])
@@ -158,7 +113,7 @@ class DayReader:
         self._note_unread(path, unread)
         if file.reading:
             self.remarks.append(InputError(path, f"read {file.reading}"))
-        start, own = midnight(self._date, self._airport.zone), on_day(duties, self._date, self._airport, span)
+        start, own = midnight(self._date, self._airport.zone), on_day(duties, day)
         if not file.spread and "date" not in file.columns:  # so one of its eve or its night is its own
             night, near = range(start - 12 * HOUR, start + 30 * HOUR), set(own)
             own = [duty for duty in duties if duty in near or duty.shift.start in night]
@@ -169,23 +124,19 @@ class DayReader:
             self.remarks.append(InputError(path, f"{others} shifts are on other days, and are left out"))
         return [duty.shift for duty in own]
 
-    def _record(self) -> tuple[list[LoadingRow], list[TaskRow]]:
-        """Returns what the hall really did, or none of it if the hall or its crew has changed since."""
+    def _with_record(self, day: Day) -> Day:
+        """Returns the day with what the hall really did, unless the hall or its crew has changed since."""
         errors, self.errors = self.errors, self.record_errors
-        loadings = self._table("loadings", self._rows.loadings, LoadingRow._fields, ("part",), needed=False)
-        tasks = []
+        recorded = replace(day, loadings=self._table("loadings", self._rows.loadings))
         if self._airport.crew and not errors:
-            tasks = self._table(
-                "tasks", self._rows.tasks, TaskRow._fields[:3], ("flight", "part"), needed=False
-            )
+            recorded = replace(recorded, tasks=self._table("tasks", self._rows.tasks))
         self.errors = errors
         if self.record_errors:
-            return [], []
-        record = Day(self._airport, self._date, tasks=tuple(tasks))
-        if loadings and record.lacks_tasks and not errors and self._only is None:
+            return day
+        if recorded.loadings and recorded.lacks_tasks and not errors and self._only is None:
             cause = "`replay --actual` needs this table beside the loadings, in a hall with teams"
             self.record_errors.append(InputError(self._folder / "tasks.csv", cause))
-        return loadings, tasks
+        return recorded
 
     def _pass_over(self, names: Sequence[str], why: str) -> None:
         """Warns of each file that holds one of these tables, which this hall has no use for."""
@@ -195,59 +146,38 @@ class DayReader:
             if path.name.lower().partition(".")[0] in names
         ]
 
-    def _table(
-        self,
-        name: str,
-        build: Callable[[Columns], list[Row]],
-        required: Sequence[str],
-        optional: Sequence[str] = (),
-        needed: bool = True,
-    ) -> list[Row]:
-        """Returns the rows that `build` makes of a table's columns."""
+    def _table(self, name: str, build: Callable[[Columns], list[Row]]) -> tuple[Row, ...]:
+        """Returns the rows that `build` makes of a table's columns, in order of time if they have one."""
+        _, required, optional = FORMS[name]
 
         def read(path: Path) -> list[Row]:
             columns = Columns(read_table(path, required, optional, self._settings.encoding))
             rows = build(columns)
             self.errors += columns.errors
             self._note_unread(path, columns.table.unread)
-            return rows
+            return sorted(rows, key=itemgetter(0)) if required[0] == "time" else rows
 
-        return self._file(name, read, needed)
+        return self._file(name, read)
 
-    def _file(self, name: str, read: Callable[[Path], list[Row]], needed: bool) -> list[Row]:
+    def _file(self, name: str, read: Callable[[Path], list[Row]]) -> tuple[Row, ...]:
         """Returns what `read` makes of a table's file. One that may be it, misnamed, is an error."""
         if self._only is not None and name not in (*self._only, "flights"):
-            return []
+            return ()
         try:
             path = find_table(self._folder, name)
             rows = read(path) if path else []
             for other in () if rows else lookalikes(self._folder, name):
                 if other != path:
-                    raise InputError(
-                        other, f"would not be read: rename it to {name}{other.suffix}, or move it"
-                    )
-            if needed and path is None:
+                    step = f"rename it to {name}{other.suffix}, or move it"
+                    raise InputError(other, f"would not be read: {step}")
+            if path is None and name in NEEDED:
                 raise InputError(self._folder / f"{name}.csv", "this table is missing")
         except InputError as error:
             self.errors.append(error)
-            return []
-        return rows
+            return ()
+        return tuple(rows)
 
     def _note_unread(self, path: Path, headings: Sequence[str]) -> None:
         """Remarks on a table's further columns."""
         if headings:
             self.remarks.append(InputError(path, f"not read: {', '.join(map(quoted, headings[:20]))}"))
-
-
-def loading_span(airport: Airport, flights: Sequence[Flight], updates: Sequence[Update]) -> tuple[Time, Time]:
-    """Returns the first moment at which any of these flights may open, and the last close."""
-    departures = [flight.scheduled for flight in flights] + [
-        row.estimated for row in updates if row.estimated
-    ]
-    closes = list(map(airport.loading.close, departures)) or [0]
-    return airport.loading.earliest_opening(min(closes)), max(closes)
-
-
-def _by_time(rows: list[TimedRow]) -> tuple[TimedRow, ...]:
-    """Returns the rows in order of time. Those of one moment keep their order."""
-    return tuple(sorted(rows, key=itemgetter(0)))

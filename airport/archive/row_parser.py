@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Iterator
 from datetime import date
-from functools import cache, partial
+from functools import cache
 from operator import itemgetter
 from typing import get_args
 
@@ -35,22 +35,7 @@ from airport.tables.columns import Columns
 from airport.tables.reader import Table, read_table
 from airport.terms import impossibilities, job_name, jobs_of
 
-STATUSES = {
-    "delayed": "delayed",
-    "cancelled": "cancelled",
-    "canceled": "cancelled",
-    "reinstated": "reinstated",
-}
-FLAGS = {
-    "1": True,
-    "true": True,
-    "yes": True,
-    "wahr": True,
-    "0": False,
-    "false": False,
-    "no": False,
-    "falsch": False,
-}
+YES, NO = ("1", "true", "yes", "wahr"), ("0", "false", "no", "falsch")
 
 
 class RowParser:
@@ -105,7 +90,7 @@ class RowParser:
         for heading in (heading for heading in flights.unread if re.search("(?i)status|cancel", heading)):
             table = read_table(flights.path, ["flight", heading], encoding=self._encoding)
             for row, text in zip(table.row_numbers, table.columns[heading], strict=True):
-                if "cancel" in (heading if FLAGS.get(text.lower()) else text).lower():
+                if "cancel" in (heading if text.lower() in YES else text).lower():
                     step = "list cancellations in `updates`, or `beltwise import` this table"
                     raise InputError(flights.path, f"column {quoted(heading)} would not be read: {step}", row)
 
@@ -121,9 +106,8 @@ class RowParser:
             if status == "cancelled":
                 updates.append(Update(time, flight, None))
             elif status == "reinstated":
-                updates.append(
-                    Update(time, flight, estimated or self._departures[flight].scheduled, reinstated=True)
-                )
+                departure = estimated or self._departures[flight].scheduled
+                updates.append(Update(time, flight, departure, reinstated=True))
             elif estimated is None:
                 table.refuse(index, "estimated: a delay needs the new time of departure")
             else:
@@ -147,13 +131,13 @@ class RowParser:
 
     def transfers(self, table: Columns) -> list[Transfer]:
         """Returns the notices of transfer bags."""
-        rows = table.rows(
+        return table.records(
+            Transfer,
             self._times(table, "time"),
             table.values("inbound", self._inbound),
             table.values("flight", self._flight),
             table.values("bags", cells.count),
         )
-        return list(map(partial(tuple.__new__, Transfer), map(itemgetter(1), rows)))
 
     def bags(self, table: Columns) -> list[Bag]:
         """Returns the bags. One that is listed again counts once, with a warning."""
@@ -167,46 +151,42 @@ class RowParser:
             table.values("segregation", term_cells.label),
         )
         if not table.errors and len(set(columns[1])) == len(tags):  # as in most files, and twice as quick
-            return list(map(partial(tuple.__new__, Bag), zip(*columns, strict=True)))
+            return table.records(Bag, *columns)
         bags: dict[tuple[str, str], Bag] = {}
         for index, row in table.rows(*columns):
             bag = Bag._make(row)
             if (listed := bags.setdefault(row[1:3], bag)) is not bag:
-                cause = (
-                    f"bag {quoted(bag.tag)} of flight {quoted(bag.flight)} is listed again, and counts once"
-                )
-                self._warn(table.problem(index, cause))
+                which = f"bag {quoted(bag.tag)} of flight {quoted(bag.flight)}"
+                self._warn(table.problem(index, f"{which} is listed again, and counts once"))
                 bags[row[1:3]] = min(listed, bag, key=itemgetter(0))  # whatever the order of the rows
         return list(bags.values())
 
     def staff(self, table: Columns) -> list[Shift]:
         """Returns the steps of the roster."""
         times = table.times("time", self._airport.zone, self._date, any_day=True)
-        rows = table.rows(
-            times, table.values("workers", cells.count), table.values("company", term_cells.label)
-        )
-        return [Shift._make(row) for _, row in rows]
+        workers, companies = table.values("workers", cells.count), table.values("company", term_cells.label)
+        return table.records(Shift, times, workers, companies)
 
     def scans(self, table: Columns) -> list[ScanRow]:
         """Returns the recorded scans."""
-        rows = table.rows(
+        return table.records(
+            ScanRow,
             self._times(table, "time"),
             table.values("tag", cells.tag),
             table.values("flight", self._flight),
             table.values("point", _point),
             table.values("carousel", term_cells.label),
         )
-        return list(map(partial(tuple.__new__, ScanRow), map(itemgetter(1), rows)))
 
     def changes(self, table: Columns) -> list[ChangeRow]:
         """Returns the changes of stand and aircraft."""
-        rows = table.rows(
+        return table.records(
+            ChangeRow,
             self._times(table, "time"),
             table.values("flight", self._flight),
             table.values("stand", term_cells.label),
             table.values("seats", cells.optional_count),
         )
-        return [ChangeRow._make(row) for _, row in rows]
 
     def makeup(self, table: Columns) -> list[MakeupRow]:
         """Reads the published plan. A row for a carousel that the hall no longer has is set aside."""
@@ -258,24 +238,24 @@ class RowParser:
 
     def loadings(self, table: Columns) -> list[LoadingRow]:
         """Returns what the hall gave each job."""
-        rows = table.rows(
+        columns = (
             self._times(table, "time"),
             self._jobs(table, self._flight),
             table.values("carousel", self._carousel),
             table.values("workers", cells.count),
             table.values("releasing", _flag),
         )
-        loadings, carousels = [], dict[tuple[Time, str], str]()
-        for index, row in rows:
-            loadings.append(loading := LoadingRow._make(row))
-            if (other := carousels.setdefault(row[:2], loading.carousel)) != loading.carousel:
-                cause = f"{quoted(loading.flight)} is on {other} at the same moment: split it into parts"
+        carousels = dict[tuple[Time, str], str]()
+        for index, (time, job, carousel, _, _) in table.rows(*columns):
+            if (other := carousels.setdefault((time, job), carousel)) != carousel:
+                cause = f"{quoted(job)} is on {other} at the same moment: split it into parts"
                 table.refuse(index, f"{cause} in airport.toml")
-        return loadings
+        return table.records(LoadingRow, *columns)
 
     def tasks(self, table: Columns) -> list[TaskRow]:
         """Returns where each named handler was."""
-        rows = table.rows(
+        return table.records(
+            TaskRow,
             self._times(table, "time"),
             table.values("handler", self._handler),
             table.values(
@@ -283,7 +263,6 @@ class RowParser:
             ),
             self._jobs(table, lambda text: "" if cells.is_blank(text) else self._flight(text)),
         )
-        return [TaskRow._make(row) for _, row in rows]
 
     def _handler(self, text: str) -> str:
         """Returns a handler of the shifts table."""
@@ -313,9 +292,10 @@ class RowParser:
 
 def _status(text: str) -> str:
     """Returns an update's status in its usual spelling."""
-    if text.lower() not in STATUSES:
+    status = text.lower().replace("canceled", "cancelled")
+    if status not in ("delayed", "cancelled", "reinstated"):
         raise ValueError(f"{quoted(text)} is neither 'delayed' nor 'cancelled' nor 'reinstated'")
-    return STATUSES[text.lower()]
+    return status
 
 
 def _point(text: str) -> str:
@@ -327,6 +307,6 @@ def _point(text: str) -> str:
 
 def _flag(text: str) -> bool:
     """Returns a cell's yes or no, as any spreadsheet spells it."""
-    if (word := text.lower().removesuffix(".0")) not in FLAGS:
+    if (word := text.lower().removesuffix(".0")) not in YES + NO:
         raise ValueError(f"{quoted(text)} is neither 0 nor 1")
-    return FLAGS[word]
+    return word in YES

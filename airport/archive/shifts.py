@@ -10,6 +10,7 @@ from airport.archive import term_cells
 from airport.archive.roster_layout import RosterFile
 from airport.clock import DAY, HOUR, MINUTE, Time, local, wall_clock
 from airport.crew import HandlerShift
+from airport.day import Day
 from airport.errors import InputError
 from airport.layout import Airport
 from airport.tables import cells
@@ -30,9 +31,8 @@ class Duty(NamedTuple):
     """A shift with what else its row says."""
 
     shift: HandlerShift
-    date: date | None  # none: only its start has one
+    date: date  # the row's, or else that of its start
     place: str
-    flight: str
     row: int
 
 
@@ -89,7 +89,8 @@ def read_roster(file: RosterFile, airport: Airport, days: Sequence[date]) -> Dut
                             f"the shift of {quoted(handler)} overlaps their shift in row {other_row}"
                         )
                 kept[handler].append((numbers[index], shift))
-                duties.append(Duty(shift, day, row["place"], row["flight"], numbers[index]))
+                dated = day or local(shift.start, airport.zone).date()
+                duties.append(Duty(shift, dated, row["place"], numbers[index]))
                 unplaced += bool(minutes and not row["break_from"] and not row["break_start"])
         except ValueError as error:
             table.refuse(index, str(error))
@@ -185,11 +186,13 @@ def _minutes(text: str, in_hours: bool) -> int:
     return cells.optional_count(re.sub(r"^PT| ?min\w*$|M$", "", text)) or 0
 
 
-def on_day(duties: Sequence[Duty], day: date, airport: Airport, span: tuple[Time, Time]) -> list[Duty]:
-    """Returns the day's own shifts, and those of other days that reach into the `span` of its loading."""
+def on_day(duties: Sequence[Duty], day: Day) -> list[Duty]:
+    """Returns the day's own shifts, and those of other days that reach into the loading of its flights."""
+    rules, estimates = day.airport.loading, [row.estimated for row in day.updates if row.estimated]
+    closes = list(map(rules.close, [flight.scheduled for flight in day.flights] + estimates)) or [0]
+    first, last = rules.earliest_opening(min(closes)), max(closes)
     return [
         duty
         for duty in duties
-        if (duty.date or local(duty.shift.start, airport.zone).date()) == day
-        or (duty.shift.start < span[1] and span[0] < duty.shift.end)
+        if duty.date == day.date or (duty.shift.start < last and first < duty.shift.end)
     ]

@@ -9,24 +9,10 @@ from zoneinfo import ZoneInfo
 import msgspec
 import tomli_w
 
+from airport.archive.forms import FORMS
 from airport.archive.reader import AIRPORT_FILE, TWIN_FILE
 from airport.clock import MINUTE, iso
-from airport.crew import HandlerShift
-from airport.day import (
-    AbsenceRow,
-    Bag,
-    ChangeRow,
-    Day,
-    Flight,
-    Inbound,
-    LoadingRow,
-    MakeupRow,
-    OutageRow,
-    ScanRow,
-    Shift,
-    TaskRow,
-    Transfer,
-)
+from airport.day import Day, Update
 from airport.files import write_file, write_files
 from airport.layout import Airport
 from airport.tables.writer import table_bytes
@@ -78,34 +64,40 @@ def write_day(archive: Path, day: Day, by: str | None = None) -> Path:
 
 def day_files(day: Day, only: Collection[str] | None = None) -> dict[str, bytes | None]:
     """Returns the file of each table, or of `only` some. One that is not needed when empty is None."""
-    zone, named = day.airport.zone, day.airport.crew is not None
-    updates = [
-        (time, flight, estimated, "cancelled" if estimated is None else "reinstated" if back else "delayed")
-        for time, flight, estimated, back in day.updates
-    ]
-    flights = [(*flight[:4], " ".join(flight.carousels), *flight[5:]) for flight in day.flights]
-    shifts = [(*shift[:3], shift.break_minutes or None, *shift[4:]) for shift in day.shifts]
-    tables: dict[str, tuple[Sequence[str], Sequence[Sequence[Any]], bool]] = {
-        "flights.csv": (Flight._fields, flights, True),
-        "updates.csv": (("time", "flight", "estimated", "status"), updates, True),
-        "transfers.csv.gz": (Transfer._fields, day.transfers, True),
-        "inbounds.csv.gz": (Inbound._fields, day.inbounds, True),
-        "bags.csv.gz": (Bag._fields, day.bags, True),
-        "staff.csv": (Shift._fields, day.staff, not named),
-        "shifts.csv": (HandlerShift._fields, shifts, named),
-        "outages.csv": (OutageRow._fields, day.outages, False),
-        "absences.csv": (AbsenceRow._fields, day.absences, False),
-        "loadings.csv": (*with_parts(day.airport, LoadingRow._fields, day.loadings), False),
-        "tasks.csv": (*with_parts(day.airport, TaskRow._fields, day.tasks), False),
-        "scans.csv.gz": (ScanRow._fields, day.scans, False),
-        "makeup.csv": (*with_parts(day.airport, MakeupRow._fields, day.makeup, last=False), False),
-        "changes.csv": (ChangeRow._fields, day.changes, False),
-    }
+    always = (
+        "flights",
+        "updates",
+        "transfers",
+        "inbounds",
+        "bags",
+        "shifts" if day.airport.crew else "staff",
+    )
+    files = {name: name + form.suffix for name, form in FORMS.items() if only is None or name in only}
     return {
-        name: table_content(name, header, rows, zone) if rows or always else None
-        for name, (header, rows, always) in tables.items()
-        if only is None or name.partition(".")[0] in only
+        file: table_content(file, *_as_written(day, name), day.airport.zone)
+        if name in always or getattr(day, name)
+        else None
+        for name, file in files.items()
     }
+
+
+def _as_written(day: Day, name: str) -> tuple[Sequence[str], Iterable[Sequence[Any]]]:
+    """Returns a table's header and its rows, most of which are in its file as they are in memory."""
+    header, rows = FORMS[name].required + FORMS[name].optional, getattr(day, name)
+    if header[-1] == "part":
+        return with_parts(day.airport, header[:-1], rows, last=name != "makeup")
+    if name == "flights":
+        rows = [(*flight[:4], " ".join(flight.carousels), *flight[5:]) for flight in rows]
+    elif name == "shifts":
+        rows = [(*shift[:3], shift.break_minutes or None, *shift[4:]) for shift in rows]
+    elif name == "updates":
+        rows = [(*update[:3], _status(update)) for update in rows]
+    return header, rows
+
+
+def _status(update: Update) -> str:
+    """Returns the word by which the updates table tells its kinds of news apart."""
+    return "cancelled" if update.estimated is None else "reinstated" if update.reinstated else "delayed"
 
 
 def table_content(

@@ -10,9 +10,7 @@ from functools import cache
 from pathlib import Path
 
 from airport.archive import term_cells
-from airport.archive.day_reader import loading_span
 from airport.archive.shifts import Duty, on_day, read_roster
-from airport.clock import local
 from airport.day import Day
 from airport.errors import InputError
 from airport.importing.bag_tracks import BagTracks, Tracked
@@ -112,8 +110,7 @@ class Records:
                 self._gathering.refuse(file.file.path, error.cause, error.row, file.left_out)
             self._remarks += (f"{file.file.path.name}: {assumption}." for assumption in assumptions)
             for duty in duties:
-                day = duty.date or local(duty.shift.start, hall.zone).date()
-                self._duties[day].append(duty._replace(place=leniently(duty.place)))
+                self._duties[duty.date].append(duty._replace(place=leniently(duty.place)))
             if not duties:
                 raise InputError(file.file.path, "has no shifts")
 
@@ -154,8 +151,7 @@ class Records:
                 {"bags", "scans"},
             )
         nearby = [duty for days in range(-2, 3) for duty in self._duties.get(day.date + timedelta(days), ())]
-        duties = on_day(nearby, day.date, airport, loading_span(airport, day.flights, day.updates))
-        if duties:
+        if duties := on_day(nearby, day):
             duties = self._with_companies(day, list({duty.shift: duty for duty in duties}.values()))
             shifts = tuple(
                 sorted((duty.shift for duty in duties), key=lambda shift: (shift.start, shift.handler))
@@ -170,7 +166,7 @@ class Records:
             day = replace(day, loadings=record.loadings(day.makeup, allocations, tracked.sightings))
             tables.add("loadings")
         if airport.crew and (duties or (tracked.sightings and not day.tasks)):
-            duties = duties or [Duty(shift, None, "", "", 0) for shift in day.shifts]
+            duties = duties or [Duty(shift, day.date, "", 0) for shift in day.shifts]
             day = replace(day, tasks=record.tasks(duties, tracked.sightings))
             tables.add("tasks")
         self._counts["no tasks"] += "loadings" in tables and day.lacks_tasks

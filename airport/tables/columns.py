@@ -6,8 +6,9 @@ A whole column at a time, because that is quick, and because the other cells set
 import math
 from collections.abc import Callable, Iterator, Sequence
 from datetime import date, datetime
-from functools import cache
+from functools import cache, partial
 from itertools import groupby, pairwise
+from operator import itemgetter
 from typing import Any, TypeVar
 from zoneinfo import ZoneInfo
 
@@ -21,6 +22,7 @@ from airport.tables.dates import DayOrMonth, date_order
 from airport.tables.reader import Table
 
 Value = TypeVar("Value")
+Record = TypeVar("Record", bound=tuple[Any, ...])
 
 MAX_ERRORS = 20  # per table
 REACH_DAYS = MAX_DAYS_AWAY + 1  # from a day's first moment
@@ -63,11 +65,8 @@ class Columns:
         """Returns moments near `day`. In an optional column, a blank cell gives None."""
         texts = self.table.columns[column]
         start, reach = midnight(day, zone), math.inf if any_day else REACH_DAYS * DAY
-        if (
-            (clean := _times_as_written(texts))
-            and start - reach <= min(clean)
-            and max(clean) <= start + reach
-        ):
+        clean = _times_as_written(texts)
+        if clean and start - reach <= min(clean) and max(clean) <= start + reach:
             return clean
         order = date_order(texts, near=day)
 
@@ -91,6 +90,11 @@ class Columns:
         """Returns the index and values of each row that has not been refused."""
         rows = enumerate(zip(*columns, strict=False))  # a column ends where its errors became too many
         return (row for row in rows if row[0] not in self._causes) if self._causes else rows
+
+    def records(self, kind: type[Record], *columns: Sequence[Any]) -> list[Record]:
+        """Returns each row that has not been refused as a named tuple, without the cost of its `__new__`."""
+        rows = map(itemgetter(1), self.rows(*columns)) if self._causes else zip(*columns, strict=True)
+        return list(map(partial(tuple.__new__, kind), rows))
 
     def _noted(self, column: str, attempts: list[Any]) -> list[Any]:
         """Refuses the row of each attempt that failed, and returns the attempts."""
