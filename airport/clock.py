@@ -34,10 +34,8 @@ def parse_time(text: str, zone: ZoneInfo, order: DateOrder | None = None) -> Tim
 
 def in_zone(wall: datetime, zone: ZoneInfo) -> Time:
     """Returns when the zone's clocks show `wall`. Raises ValueError if they do so twice, or never."""
-    first, second = (
-        int(wall.replace(tzinfo=zone).timestamp()),
-        int(wall.replace(tzinfo=zone, fold=1).timestamp()),
-    )
+    first = int(wall.replace(tzinfo=zone).timestamp())
+    second = int(wall.replace(tzinfo=zone, fold=1).timestamp())
     if first < second:
         cause = f"{wall} happens twice in {zone.key}, as the clocks go back: add its UTC offset"
         raise RepeatedHour(cause, first, second)

@@ -1,6 +1,5 @@
 """The Python API of archives. Import it from `beltwise`; docs/importing.md describes it."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date
 from os import PathLike
@@ -13,6 +12,7 @@ from airport.crew import CrewKind
 from airport.errors import BeltwiseError
 from airport.flight_rules import TERM_KEYS
 from airport.importing.sources import Request
+from airport.progress import Progress, silent
 from airport.tables.opening import FileBytes
 from beltwise.archives.checking import Finding, TableSpan, check_folder
 from beltwise.archives.import_account import DayCounts
@@ -22,7 +22,6 @@ from beltwise.frames import Frame
 __all__ = ["Checked", "Imported", "check", "import_files"]
 
 Place = str | PathLike[str]
-Progress = Callable[[int, int], None]
 
 
 @dataclass(frozen=True)
@@ -81,13 +80,13 @@ def import_files(
     )
     modelling = Modelling(seed, workers, early_delays) if model_bags else None
     options = ImportOptions(Path(out), Path(planes) if planes else None, modelling, crew, overwrite)
-    lines, days = import_sources(request, options, progress or _quiet)
+    lines, days = import_sources(request, options, progress or silent)
     return Imported(Path(out), Frame(days, columns=list(DayCounts._fields)), tuple(lines))
 
 
 def check(folder: Place, *, progress: Progress | None = None) -> Checked:
     """Does what `beltwise check` does, for a day's folder or a whole archive."""
-    verdict = check_folder(Path(folder), progress or _quiet)
+    verdict = check_folder(Path(folder), progress or silent)
     zone = verdict.airport.zone
     tables = [(*span[:3], *(at and local(at, zone) for at in span[3:])) for span in verdict.tables]
     terms = [
@@ -121,7 +120,3 @@ def _day(day: date | str | None) -> date | None:
         return None if day is None else date.fromisoformat(str(day)[:10])
     except ValueError:
         raise BeltwiseError(f"{day!r} is not a date such as 2025-08-21") from None
-
-
-def _quiet(done: int, total: int) -> None:
-    """Shows no progress."""

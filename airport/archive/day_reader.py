@@ -22,6 +22,7 @@ from airport.garbage import collector_paused
 from airport.layout import Airport
 from airport.tables.cells import quoted
 from airport.tables.columns import Columns
+from airport.tables.mapping import reading_of
 from airport.tables.opening import open_sheets
 from airport.tables.reader import TableFile, find_table, lookalikes, read_table
 from airport.tables.text_file import check_encoding
@@ -111,8 +112,8 @@ class DayReader:
         self.errors += errors
         self.warnings += [InputError(path, assumption) for assumption in assumptions]
         self._note_unread(path, unread)
-        if file.reading:
-            self.remarks.append(InputError(path, f"read {file.reading}"))
+        if reading := reading_of(file.columns):
+            self.remarks.append(InputError(path, f"read {reading}"))
         start, own = midnight(self._date, self._airport.zone), on_day(duties, day)
         if not file.spread and "date" not in file.columns:  # so one of its eve or its night is its own
             night, near = range(start - 12 * HOUR, start + 30 * HOUR), set(own)

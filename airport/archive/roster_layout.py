@@ -11,11 +11,11 @@ from airport.tables.fields import CAROUSEL, COMPANY, DATE, END, PERSON, START, C
 from airport.tables.headings import with_own_headings
 from airport.tables.mapping import Layout, MappedFile, NeedsMapping
 from airport.tables.moments import SPAN, clock_of, filled_down, numbers_as_clocks
-from airport.tables.reader import Table, TableFile
+from airport.tables.reader import Row, Table, TableFile
 from airport.tables.text_file import MAX_LINES
 
 _BREAK = r"break|pause|\brest\b|lunch|\bmeal|descanso|pausa|pauze|^unpaid"
-_NUMBER = r"\bid\b|\bn[or]\b|num|badge|code"
+_STAFF_NUMBER = rf"(?:{PERSON}).*(?:\bid\b|\bn[or]\b|num|badge|code)|badge|matricul|^id$"
 _OFF = re.compile(
     r"[-–—x./0]*|(?:day )?off|r?do|free|frei|rest|leave|annual leave|a/?l|holiday|vacation|sick|absent|urlaub"
     r"|krank|ferien|repos|cong[eé]|libre|vrij",
@@ -48,7 +48,7 @@ def _is_length(text: str) -> bool:
 
 _ARE_TIMES, _ARE_DATES = mostly(_is_time, or_empty=True), mostly(fields.is_date)
 _CLUES = (
-    Clue("handler", rf"(?:{PERSON}).*(?:{_NUMBER})|badge|matricul|^id$", anything),
+    Clue("handler", _STAFF_NUMBER, anything),
     Clue("company", COMPANY, anything, unless=r"^agent"),
     Clue("handler", PERSON, anything, unless="count|needed|required"),
     Clue("handler", r"name|\bagent|\buser|\bnom|\bwho\b|naam|operator", anything, unless="shift|first|vor"),
@@ -98,6 +98,8 @@ class RosterLayout(Layout, frozen=True, kw_only=True):
 class RosterFile(MappedFile):
     """A roster in any layout. `spread` has the headings of a grid."""
 
+    KIND = "a roster"
+
     def __init__(self, file: TableFile, layout: RosterLayout, surer: Sequence[Clue] = ()) -> None:
         file = with_own_headings(file, numbered=True)
         headings = {*layout.named.values(), *layout.filters.values()} - {""}
@@ -105,8 +107,8 @@ class RosterFile(MappedFile):
             layout = RosterLayout()  # the mapping is of the source from which an import wrote this table
         super().__init__(file, layout, (*surer, *_CLUES))
         self._codes = {code.casefold(): hours for code, hours in layout.codes.items()}
-        for heading in fields.matches(file.sample, _CLUES[0], taken=self.columns.values())[:1]:
-            people = file.sample.get(self.columns.get("handler", ""), ())
+        for heading in fields.matches(file.sample, _STAFF_NUMBER, anything, taken=self.columns.values())[:1]:
+            people = self.sampled("handler")
             if "handler" not in layout.named and len(set(file.sample[heading])) > 2 * len(set(people)):
                 self.columns["handler"] = heading  # airports call a company a handler too
         if self._counts_people:
@@ -116,7 +118,7 @@ class RosterFile(MappedFile):
             self.columns = {own.get(field, field): heading for field, heading in self.columns.items()}
         if "end" in self.columns:
             self.columns.pop("hours", None)
-        for heading in fields.matches(file.sample, Clue("", "^(?:first|given) name|^vorname", anything))[:1]:
+        for heading in fields.matches(file.sample, "^(?:first|given) name|^vorname", anything)[:1]:
             if re.search("last|family|surname|nachname", words(self.columns.get("handler", ""))):
                 self.columns |= {"handler": heading, "handler+2": self.columns["handler"]}
         self._grid = self._grid_cells()
@@ -129,6 +131,7 @@ class RosterFile(MappedFile):
         elif self._is_list:
             self.columns.pop("shift", None)
             self.columns |= self._further_pairs() if "end" in self.columns else {}
+        self.needed = () if self.is_whole else ("handler", "start", "end")
 
     def _grid_cells(self) -> list[tuple[dict[str, str], list[str]]]:
         """Returns what each column of a grid stands for, with its heading, or those of its start and end."""
@@ -150,7 +153,7 @@ class RosterFile(MappedFile):
     def _counts_people(self) -> bool:
         """Says whether each row is a shift with a name, under which `Staff` says how many work it."""
         heading = self.columns.get("handler", "")
-        people, names = (self.file.sample.get(own, []) for own in (heading, self.columns.get("shift", "")))
+        people, names = list(self.sampled("handler")), self.sampled("shift")
         return (
             words(heading) in ("staff", "handlers", "workers", "personal", "mitarbeiter")
             and "handler" not in self.layout.named
@@ -174,8 +177,6 @@ class RosterFile(MappedFile):
 
     def shifts(self) -> Table:
         """Returns a row for each shift, with every field, under the number of the row that it came from."""
-        if not self.is_whole:
-            self.require("handler", "start", "end")
         table = next(self.batches(MAX_LINES))
         table.columns["date"] = filled_down(table.columns["date"])
         rows = [(number, shift) for number, row in table.rows() for shift in self._unfolded(row, number)]
@@ -199,7 +200,7 @@ class RosterFile(MappedFile):
             and _ARE_TIMES(fields.filled(self.file.sample[heading]))
         }
 
-    def _unfolded(self, row: dict[str, str], number: int) -> Iterator[dict[str, str]]:
+    def _unfolded(self, row: Row, number: int) -> Iterator[Row]:
         """Yields each shift in a row of the file."""
         if span := SPAN.fullmatch(row["break_start"]):
             row |= {"break_start": span[1], "break_end": span[2]}
@@ -209,9 +210,8 @@ class RosterFile(MappedFile):
         row |= {"handler": f"{row['handler']} {row.get('handler+2', '')}".strip(), "handler+2": ""}
         if re.fullmatch(r"[2-9]|[1-9]\d\d?", count := row["count"]):
             for person in range(1, int(count) + 1):
-                yield from self._unfolded(
-                    row | {"handler": f"{row['handler']}-{person}", "count": ""}, number
-                )
+                one = {"handler": f"{row['handler']}-{person}", "count": ""}
+                yield from self._unfolded(row | one, number)
             return
         for own, headings in self._grid:
             start, *end = (row[f"spread.{heading}"] for heading in headings)
@@ -230,7 +230,7 @@ class RosterFile(MappedFile):
                     until = row.get(field.replace("start", "end"), "")
                     yield _without_break(row) | {"start": start, "end": until, "end_date": ""}
 
-    def _in_cell(self, row: dict[str, str], cell: str, number: int) -> Iterator[dict[str, str]]:
+    def _in_cell(self, row: Row, cell: str, number: int) -> Iterator[Row]:
         """Yields the shifts in a cell such as `06:00-14:00 break 30 min 09:00-11:00 / 16:00-20:00`."""
         text = self._codes.get(cell.casefold(), cell)
         if is_blank(text) or _OFF.fullmatch(text):
@@ -266,6 +266,6 @@ class RosterFile(MappedFile):
         )
 
 
-def _without_break(row: dict[str, str]) -> dict[str, str]:
+def _without_break(row: Row) -> Row:
     """Returns the row with its break's cells emptied."""
     return row | {field: "" for field in row if field.startswith("break_")}

@@ -1,10 +1,10 @@
 """Reads a roster's shifts. A time may be a time of day alone, and a shift may pass midnight."""
 
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from datetime import date, timedelta
 from functools import partial
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 from airport.archive import term_cells
 from airport.archive.roster_layout import RosterFile
@@ -17,14 +17,12 @@ from airport.tables import cells
 from airport.tables.cells import is_blank, quoted
 from airport.tables.columns import Columns
 from airport.tables.dates import read_clock
-from airport.tables.fields import Clue, filled, is_moment, matches, mostly, words
+from airport.tables.fields import filled, is_moment, matches, mostly, words
 from airport.tables.moments import Moments, clock_of
+from airport.tables.reader import Row, read_cell
 
 LONGEST_SHIFT = 2 * DAY
 LONGEST_LIKELY_SHIFT = 14 * HOUR
-
-Row = dict[str, str]
-Value = TypeVar("Value")
 
 
 class Duty(NamedTuple):
@@ -67,7 +65,7 @@ def read_roster(file: RosterFile, airport: Airport, days: Sequence[date]) -> Dut
         row = {field: "" if is_blank(texts[index]) else texts[index] for field, texts in columns.items()}
         try:
             own: Sequence[date | None] = (
-                _read(row, "date", partial(moments.days, among=with_eve)) if row["date"] else [titled]
+                read_cell(row, "date", partial(moments.days, among=with_eve)) if row["date"] else [titled]
             )
             file.left_out.update(["as they are for other weekdays"] * (not own))
             for day in days if own == [None] and clock_of(row["start"]) else own:
@@ -100,7 +98,7 @@ def read_roster(file: RosterFile, airport: Airport, days: Sequence[date]) -> Dut
     if unplaced:
         assumptions.append(f"{unplaced} breaks have no time, so each may start in its shift's middle third")
     spare = {heading: file.file.sample[heading] for heading in file.unread}
-    if timed := matches(spare, Clue("", "", mostly(is_moment), unless="total|hours|dur|stunden|creat|updat")):
+    if timed := matches(spare, "", mostly(is_moment), unless="total|hours|dur|stunden|creat|updat"):
         assumptions.append(f"the times under {', '.join(map(quoted, timed[:6]))} are not read")
     return Duties(duties, table.errors, assumptions, table.table.unread)
 
@@ -134,13 +132,13 @@ def _shift(
     """Returns a row's shift. A start without a date is on `day`, and the other times follow it."""
 
     def after(field: str, moment: Time, on: date | None = None) -> Time:
-        return _read(row, field, lambda text: moments.at(text, on, moment))
+        return read_cell(row, field, lambda text: moments.at(text, on, moment))
 
-    start = _read(row, "start", lambda text: moments.at(text, day))
+    start = read_cell(row, "start", lambda text: moments.at(text, day))
     if row["hours"] and not row["end"]:
-        end = start + _read(row, "hours", lambda text: _minutes(text, in_hours=True)) * MINUTE
+        end = start + read_cell(row, "hours", lambda text: _minutes(text, in_hours=True)) * MINUTE
     else:
-        end = after("end", start, _read(row, "end_date", moments.day) if row["end_date"] else None)
+        end = after("end", start, read_cell(row, "end_date", moments.day) if row["end_date"] else None)
     rules = airport.loading
     since, until = (after(field, start) if row[field] else None for field in ("break_from", "break_until"))
     if row["break_start"]:
@@ -154,14 +152,6 @@ def _shift(
         third = (end - start - minutes * MINUTE) // 3
         since, until = max(start, rules.floor(start + third)), rules.ceil(start + 2 * third)
     return HandlerShift(handler, start, end, minutes, since, until)
-
-
-def _read(row: Row, field: str, read: Callable[[str], Value]) -> Value:
-    """Returns what `read` makes of a cell, and names the field if it fails."""
-    try:
-        return read(cells.name(row[field]))
-    except ValueError as error:
-        raise ValueError(f"{field}: {error}") from None
 
 
 def _shows_24_hours(text: str) -> bool:

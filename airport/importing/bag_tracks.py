@@ -14,7 +14,7 @@ from airport.airlines import iata_number
 from airport.clock import DAY, HOUR, MINUTE, Time, local
 from airport.day import Bag, ScanRow
 from airport.flight_numbers import unpadded
-from airport.importing.scan_log import ScanColumns, ScanLog
+from airport.importing.scan_log import BUCKETS, ScanColumns, ScanLog
 from airport.importing.scan_words import Point
 from airport.importing.timetable import LegIndex
 
@@ -78,9 +78,9 @@ class BagTracks:
             and last_loading(_as_utc(loaded.times, zone)) in LAST_LOADING
         )
 
-    def follow(self, from_utc: ZoneInfo | None, done: Callable[[], None]) -> None:
+    def follow(self, from_utc: ZoneInfo | None, progress: Callable[[float], None]) -> None:
         """Moves the log's scans to their days, a bucket at a time. `from_utc` is the zone misread."""
-        for bucket in self._log.buckets:
+        for number, bucket in enumerate(self._log.buckets):
             scans = ScanColumns.joined(bucket)
             bucket.clear()
             if from_utc:
@@ -97,7 +97,7 @@ class BagTracks:
             for day, rows in zip(found.tolist(), np.split(order, starts[1:]), strict=False):
                 if day:
                     self._by_day[day].append(scans._replace(flights=legs).taken(rows))
-            done()
+            progress(number / BUCKETS)
 
     def take(self, day: date, carousel: Callable[[str], str]) -> Tracked:
         """Returns a day's bags and scans, and forgets them. A scan that says nothing new is dropped."""
@@ -148,21 +148,14 @@ class BagTracks:
         is of an earlier stage; otherwise the tag has been used before, and the scan speaks for itself.
         """
         tags, times, points = scans.tags.tolist(), scans.times.tolist(), self._points[scans.events].tolist()
-        flights, numbers, timetable = (
-            self._with_flights(tags, times, scans.flights.tolist()),
-            self._numbers,
-            self._timetable,
-        )
+        flights = self._with_flights(tags, times, scans.flights.tolist())
+        numbers, timetable = self._numbers, self._timetable
         legs = [-1] * len(tags)
         later_tag, later_number, later_point, later_time, leg = b"", "", 0, 0, -1
         for row in reversed(range(len(tags))):
             point, time, flight = points[row], times[row], flights[row]
-            places = self._places[flight]
-            is_same = (
-                tags[row] == later_tag
-                and numbers[flight] == later_number
-                and later_time - time < LONGEST_STAY
-            )
+            tag, number, places = tags[row], numbers[flight], self._places[flight]
+            is_same = tag == later_tag and number == later_number and later_time - time < LONGEST_STAY
             if point == IGNORED:
                 legs[row] = leg if is_same else timetable.awaited(places, time)
                 continue
@@ -172,19 +165,12 @@ class BagTracks:
                 pass
             elif point == LEFT:
                 leg = timetable.missed(places, time)
+            elif point < STORAGE_OUT:
+                leg = timetable.awaited(places, time)
             else:
-                leg = (
-                    timetable.awaited(places, time)
-                    if point < STORAGE_OUT
-                    else timetable.nearest(places, time)
-                )
-            legs[row], later_tag, later_number, later_point, later_time = (
-                leg,
-                tags[row],
-                numbers[flight],
-                point,
-                time,
-            )
+                leg = timetable.nearest(places, time)
+            legs[row] = leg
+            later_tag, later_number, later_point, later_time = tag, number, point, time
         return legs
 
     def _with_flights(self, tags: list[bytes], times: list[Time], flights: list[int]) -> list[int]:
@@ -198,12 +184,10 @@ class BagTracks:
             for row in rows:
                 if numbers[flights[row]]:
                     named = row
-                elif (
-                    named is not None
-                    and tags[named] == tags[row]
-                    and abs(times[row] - times[named]) < gaps[row]
-                ):
-                    filled[row], gaps[row] = flights[named], abs(times[row] - times[named])
+                elif named is not None and tags[named] == tags[row]:
+                    gap = abs(times[row] - times[named])
+                    if gap < gaps[row]:
+                        filled[row], gaps[row] = flights[named], gap
         return filled
 
 

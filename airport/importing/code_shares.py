@@ -9,7 +9,7 @@ from airport.flight_numbers import IATA_AIRLINE, airline_of, unpadded
 from airport.importing.meanings import flag
 from airport.tables import fields
 from airport.tables.cells import is_blank
-from airport.tables.fields import Clue, Sample, mostly, words
+from airport.tables.fields import AIRLINE, FLIGHT, Clue, Sample, mostly, sampled, words
 
 OPERATING = r"\bmain|operat|\bop\b|master|prime|primary|parent|haupt|code ?shared|shared with|code ?share of"
 
@@ -24,29 +24,23 @@ _OPERATED_BY = re.compile(
 
 def operating_column(sample: Sample, spare: Sample, columns: Mapping[str, str]) -> str | None:
     """Returns the column that names each row's operating flight, or that marks which rows operate."""
-    own, times = ([unpadded(t) for t in sample.get(columns.get(f, ""), ())] for f in ("flight", "scheduled"))
+    own, times = ([unpadded(t) for t in sampled(sample, columns, f)] for f in ("flight", "scheduled"))
     listed = {(number, time) for flight, time in zip(own, times, strict=False) for number in _numbers(flight)}
     for test in (fields.is_flight, fields.is_flight_or_number):
-        for heading in fields.matches(spare, Clue("", "", mostly(test), _LISTS)):
+        for heading in fields.matches(spare, "", mostly(test), _LISTS):
             rows = set(zip(own, map(unpadded, sample[heading]), times, strict=False))
             links = {(a, b, time) for a, b, time in rows if (b, time) in listed and b not in _numbers(a)}
             # Code-shares point to their aircraft's row, which never points back.
             is_one_way = links and not any((b, a, time) in links for a, b, time in links)
-            if is_one_way and (
-                test is fields.is_flight or re.search(rf"{OPERATING}|{fields.FLIGHT}", words(heading))
-            ):
+            is_headed = test is fields.is_flight or re.search(rf"{OPERATING}|{FLIGHT}", words(heading))
+            if is_one_way and is_headed:
                 return heading
     clues = (
-        Clue(
-            "",
-            rf"(?=.*(?:{OPERATING})).*(?:{fields.FLIGHT})",
-            mostly(fields.is_flight, or_empty=True),
-            _LISTS,
-        ),
+        Clue("", rf"(?=.*(?:{OPERATING})).*(?:{FLIGHT})", mostly(fields.is_flight, or_empty=True), _LISTS),
         Clue("", _SHARED, lambda texts: any(map(_is_shared, texts)), _LISTS),
         Clue("", r"operat|^op(?: ?car)?$", lambda texts: bool(texts) and all(map(_is_yes_or_no, texts))),
         Clue("", "", lambda texts: any(_OPERATED_BY.search(text) or _is_mark(text) for text in texts)),
-        Clue("", rf"(?=.*(?:operat|\bop\b)).*(?:{fields.AIRLINE}|by$)", mostly(_AIRLINE.fullmatch)),
+        Clue("", rf"(?=.*(?:operat|\bop\b)).*(?:{AIRLINE}|by$)", mostly(_AIRLINE.fullmatch)),
         Clue("", _PARTNERS, mostly(lambda text: all(map(fields.is_flight, _listed(text))))),
     )
     return fields.guess(spare, clues).get("")
@@ -57,7 +51,7 @@ class CodeShares:
 
     def __init__(self, columns: Mapping[str, Sequence[str]], heading: str) -> None:
         self._marks_shared = bool(re.search(_SHARED, words(heading)))
-        self._has_numbers = bool(re.search(fields.FLIGHT, words(heading))) and not self._marks_shared
+        self._has_numbers = bool(re.search(FLIGHT, words(heading))) and not self._marks_shared
         flights = zip(columns["flight"], columns.get("airline") or [""] * len(columns["flight"]), strict=True)
         names = (unpadded(airline * flight[:1].isdigit() + flight) for flight, airline in flights)
         places = columns.get("destination") or [""] * len(columns["flight"])

@@ -2,13 +2,12 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from datetime import date, datetime, time, timedelta
 from functools import cache, lru_cache, partial
 from itertools import islice
 from statistics import median
-from typing import TypeVar
 from zoneinfo import ZoneInfo
 
 from airport.clock import DAY, HOUR, MINUTE, Time, in_zone, local
@@ -17,14 +16,11 @@ from airport.importing.dialects import Dialect
 from airport.importing.mapping import TableMapping
 from airport.tables import cells
 from airport.tables.cells import is_blank, quoted
-from airport.tables.dates import SET_DATE_ORDER, DayOrMonth, date_order, read_clock, read_stamp
+from airport.tables.dates import date_order, read_clock, read_stamp
 from airport.tables.fields import says_utc, words
 from airport.tables.mapping import NeedsMapping
 from airport.tables.moments import clock_of
-from airport.tables.reader import SAMPLE_ROWS, Table
-
-Value = TypeVar("Value")
-Row = dict[str, str]
+from airport.tables.reader import SAMPLE_ROWS, Row, Table, read_cell
 
 MOST_EARLY = timedelta(hours=6)  # a time of day that is earlier still belongs to the next day
 MAX_DELAY_DAYS = 5
@@ -75,9 +71,9 @@ class DepartureTimes:
     def day(self, row: Row, field: str) -> date | None:
         """Returns the row's date, or its period's last, if it has one."""
         if row.get(field):
-            return cell(row, field, self._stamp).moment.date()
+            return read_cell(row, field, self._stamp).moment.date()
         if field == "date" and row.get("year") and row.get("month") and row.get("day"):
-            year, month, day = (cell(row, part, cells.count) for part in ("year", "month", "day"))
+            year, month, day = (read_cell(row, part, cells.count) for part in ("year", "month", "day"))
             return self._stamp(f"{year}-{month}-{day}").moment.date()
         return None
 
@@ -86,7 +82,7 @@ class DepartureTimes:
         arrived, clock = clock_alone(row.get("arrived", "")), clock_alone(row["scheduled"])
         if day and arrived is not None and clock is not None and clock < arrived:  # it stays over midnight
             day += timedelta(days=1)
-        moment = cell(row, "scheduled", lambda text: self._scheduled(text, day))
+        moment = read_cell(row, "scheduled", lambda text: self._scheduled(text, day))
         return (local(moment, self._zone).date() if day is None or self.in_utc else day), moment
 
     def outcome(self, row: Row, number: int, scheduled: Time) -> tuple[Time | None, bool]:
@@ -102,11 +98,9 @@ class DepartureTimes:
 
     def estimated(self, row: Row, scheduled: Time) -> Time | None:
         """Returns the flight's last estimate, if it has one."""
-        return (
-            None
-            if is_blank(row.get("estimated", ""))
-            else _likely(self._near(row, "estimated", scheduled), scheduled)
-        )
+        if is_blank(row.get("estimated", "")):
+            return None
+        return _likely(self._near(row, "estimated", scheduled), scheduled)
 
     def _scheduled(self, text: str, day: date | None) -> Time:
         """Returns the moment in a cell that may have only a time of day."""
@@ -151,9 +145,9 @@ class DepartureTimes:
     def _departed(self, row: Row, scheduled: Time) -> Time | None:
         """Returns the departure. The delay comes first: a time of day alone does not say on which day."""
         if not is_blank(row.get("delay", "")):
-            departed = scheduled + round(float(cell(row, "delay", meanings.delay)) * self._delay_unit)
+            departed = scheduled + round(float(read_cell(row, "delay", meanings.delay)) * self._delay_unit)
         elif not is_blank(row.get("lateness", "")) and (
-            cell(row, "lateness", cells.number) or is_blank(row.get("actual", ""))
+            read_cell(row, "lateness", cells.number) or is_blank(row.get("actual", ""))
         ):
             departed = scheduled + int(cells.number(row["lateness"]) * MINUTE)
         elif not is_blank(row.get("actual", "")):
@@ -166,10 +160,10 @@ class DepartureTimes:
         """Returns an actual or estimated time. A time of day alone is up to 18 hours late."""
         zone = self._zones[field]
         if (clock := clock_alone(row[field])) is None:
-            return cell(row, field, lambda text: self._moment(text, zone))
+            return read_cell(row, field, lambda text: self._moment(text, zone))
         earliest = local(scheduled, zone).replace(tzinfo=None) - MOST_EARLY
         wait = (datetime.combine(earliest.date(), time()) + clock - earliest) % timedelta(days=1)
-        return cell(row, field, lambda _: _in_zone(earliest + wait, zone))
+        return read_cell(row, field, lambda _: _in_zone(earliest + wait, zone))
 
     def _disagrees(self, row: Row, scheduled: Time, departed: Time) -> bool:
         """Says whether the actual time of day is two minutes or more from that which the delay gives."""
@@ -218,34 +212,17 @@ class DepartureTimes:
                 scheduled = self.scheduled(row, self.day(row, "date"))[1]
                 if delay and row.get(field) and (late := self._near(row, field, scheduled) - scheduled):
                     units.append(late / float(delay))
+        heading = self._found["delay"]
         shown = [name for name, (size, _) in _UNITS.items() if units and 0.5 < median(units) / size < 2]
-        named = [
-            name
-            for name, (_, word) in _UNITS.items()
-            if re.search(rf"\b(?:{word})$", words(self._found["delay"]))
-        ]
+        named = [name for name, (_, word) in _UNITS.items() if re.search(rf"\b(?:{word})$", words(heading))]
         for unit in (shown or named)[:1]:
-            self.remarks += [f"{quoted(self._found['delay'])} is read as {unit}"] * (unit != "minutes")
+            self.remarks += [f"{quoted(heading)} is read as {unit}"] * (unit != "minutes")
             return _UNITS[unit][0]
-        if (
-            not units
-            and delays
-            and median(map(abs, delays)) >= 300
-            and (delays[2:] or all(int(delay) % 60 == 0 for delay in delays))
-        ):
-            cause = f"{quoted(self._found['delay'])} looks like seconds, and not minutes"
+        are_large = delays and median(map(abs, delays)) >= 300
+        if not units and are_large and (delays[2:] or all(int(delay) % 60 == 0 for delay in delays)):
+            cause = f"{quoted(heading)} looks like seconds, and not minutes"
             raise NeedsMapping(self._path, f'{cause}: set delay_unit = "seconds" or "minutes" in a mapping')
         return MINUTE
-
-
-def cell(row: Row, field: str, read: Callable[[str], Value]) -> Value:
-    """Returns what `read` makes of a row's cell, and names the field if it fails."""
-    try:
-        return read(row.get(field, ""))
-    except DayOrMonth as doubt:
-        raise ValueError(f"{field}: {doubt}: {SET_DATE_ORDER}") from None
-    except ValueError as error:
-        raise ValueError(f"{field}: {error}") from None
 
 
 @lru_cache(2**17)

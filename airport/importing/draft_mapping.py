@@ -17,9 +17,8 @@ from airport.importing.scan_words import by_words
 from airport.importing.sources import Sources
 from airport.tables.cells import quoted
 from airport.tables.dates import DateOrder, date_order, read_clock
-from airport.tables.fields import Sample, filled, reads, says_utc
+from airport.tables.fields import Sample, filled, reads, sampled, says_utc
 from airport.tables.mapping import Layout, MappedFile
-from airport.tables.reader import TableFile
 
 MOST_STATUSES = 40
 
@@ -30,40 +29,40 @@ _MONTH_FIRST_ZONES = tuple(
 _OFFSET = re.compile(r".{12,}(?:Z|[+-]\d\d:?\d\d)|1\d{9,12}")
 
 
-def write_draft(folder: Path, sources: Sources, terms: Mapping[str, str], points: Mapping[str, str]) -> Path:
+def write_draft(folder: Path, sources: Sources, points: Mapping[str, str]) -> Path:
     """Writes the guesses to a file in the folder, never over another mapping, and returns its path."""
-    text = "\n".join(_draft(sources, terms, points)).rstrip().encode() + b"\n"
+    text = "\n".join(_draft(sources, points)).rstrip().encode() + b"\n"
     paths = (folder / f"mapping{f'-{turn}' * (turn > 1)}.toml" for turn in count(1))
     path = next(path for path in paths if not path.exists() or path.read_bytes() == text)
     write_file(path, text, overwrite=True)
     return path
 
 
-def _draft(sources: Sources, terms: Mapping[str, str], points: Mapping[str, str]) -> Iterator[str]:
+def _draft(sources: Sources, points: Mapping[str, str]) -> Iterator[str]:
     """Yields the lines of a mapping: what is given already, and guesses for the rest."""
     mapping = sources.mapping
     yield "# These are guesses from the tables' headings and first rows. Check each line before use."
-    if file := next((file for file in sources.flights if isinstance(file, TableFile)), None):
-        columns = guessed(file, mapping, mapping.airport, terms)
+    if sources.flight_tables:
+        file = sources.flight_tables[0]
+        columns = guessed(file, mapping, sources.terms)
         yield from _flight_hints(file.sample, columns, mapping.airport)
-        settings = _statuses(filled(file.sample.get(columns.get("cancelled", ""), ())))
+        settings = _statuses(filled(sampled(file.sample, columns, "cancelled")))
         yield from _section("", file.sample, columns, mapping, sources, settings, ("flight", "scheduled"))
     else:
         yield from _section("", {}, {}, mapping, sources, {}, ())
 
-    def section(name: str, table: MappedFile, needed: tuple[str, ...], **settings: Any) -> Iterator[str]:
-        yield f"# {quoted(table.file.path.name)}"
-        yield from _section(name, table.file.sample, table.columns, table.layout, sources, settings, needed)
+    def section(name: str, own: MappedFile, **settings: Any) -> Iterator[str]:
+        yield f"# {quoted(own.file.path.name)}"
+        yield from _section(name, own.file.sample, own.columns, own.layout, sources, settings, own.needed)
 
     for scans in sources.scans[:1]:
-        events = scans.spread or sorted(set(scans.file.sample.get(scans.columns.get("event", ""), ())))
+        events = scans.spread or sorted(set(scans.sampled("event")))
         yield "# An event is sorter, storage_in, storage_out, belt, loaded, left or ignored."
-        needed = ("tag", "flight", *(() if scans.spread else ("time", "event")))
-        yield from section("scans", scans, needed, events=dict(points) or by_words(events))
+        yield from section("scans", scans, events=dict(points) or by_words(events))
     for plan in sources.makeup[:1]:
-        yield from section("makeup", plan, ("flight", "carousel", "open"))
+        yield from section("makeup", plan)
     for roster in sources.rosters[:1]:
-        yield from section("roster", roster, () if roster.is_whole else ("handler", "start", "end"))
+        yield from section("roster", roster)
         if codes := roster.unknown_codes()[:MOST_STATUSES]:
             yield '# Needed under [roster.codes]: the hours of each code, or "" if it is a day off.'
             yield from ["[roster.codes]"] * (not (mapping.roster and mapping.roster.codes))
@@ -92,13 +91,9 @@ def _section(
     yield from [f"[{name}]"] * bool(name)
     yield tomli_w.dumps(settings)
     yield f"[{name}.columns]" if name else "[columns]"
+    known = given.named | dict(columns)
     for field in given.FIELDS:
-        headings = [
-            heading
-            for key, heading in (given.named | dict(columns)).items()
-            if key.partition("+")[0] == field
-        ]
-        if headings:
+        if headings := [heading for key, heading in known.items() if key.partition("+")[0] == field]:
             examples = filled(sample.get(headings[0], ()))[: field != "handler"]  # which may be a name
             line = _line(field, headings if headings[1:] else headings[0])
             yield line + "".join(f"  # such as {quoted(example)}" for example in examples)
@@ -119,7 +114,7 @@ def _line(key: str, value: str | list[str]) -> str:
 
 def _flight_hints(sample: Sample, columns: Mapping[str, str], airport: str | None) -> Iterator[str]:
     """Yields a comment on each thing that the flight table can't tell."""
-    times = filled(sample.get(columns.get("scheduled", ""), ()))[:1]
+    times = filled(sampled(sample, columns, "scheduled"))[:1]
     if times and _OFFSET.fullmatch(times[0]):
         if "timezone" in columns:
             yield "# ignore_offsets = true  # if the clocks are local, whatever offset they have"
@@ -143,13 +138,11 @@ def _date_order(sample: Sample, columns: Mapping[str, str], sources: Sources) ->
     dates = [*sample, *(text for heading in columns.values() for text in sample.get(heading, ()))]
     if not (dates := [text for text in dates if re.match(r"\d\d?[/-]\d\d?[/-]", text)]):
         return {}
-    files = [file for file in sources.flights if isinstance(file, TableFile)] + [
-        t.file for t in sources.records
-    ]
+    files = sources.flight_tables + [record.file for record in sources.records]
     others = (
         t for file in files for texts in file.sample.values() for t in texts if re.match(r"\d\d?[/-]", t)
     )
-    origins = [sources.mapping.airport or "", *sample.get(columns.get("origin", ""), ())[:1]]
+    origins = [sources.mapping.airport or "", *sampled(sample, columns, "origin")[:1]]
     in_america = any(
         (listed_zone(airport_code(code)) or "").startswith(_MONTH_FIRST_ZONES) for code in origins
     )

@@ -1,7 +1,7 @@
 """Guesses what each column of a flight table holds, from its heading and its first cells."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from statistics import fmean
 
@@ -12,38 +12,32 @@ from airport.importing.aircraft import is_freighter, is_surface_vehicle, type_co
 from airport.importing.code_shares import OPERATING, operating_column
 from airport.importing.meanings import ARRIVING, DEPARTING, cancels, flag
 from airport.tables import fields
-from airport.tables.dates import read_clock, weekday_of
-from airport.tables.fields import (
-    AIRLINE,
-    COMPANY,
-    DATE,
-    END,
-    FLIGHT,
-    START,
-    Clue,
-    Sample,
-    filled,
-    mostly,
-    words,
-)
+from airport.tables.dates import read_clock, read_weekdays, weekday_of
+from airport.tables.fields import AIRLINE, COMPANY, FLIGHT, Clue, Sample, Test, filled, mostly, sampled, words
+from airport.tables.mapping import numbered
 from airport.tables.moments import clock_of
 
 _ARRIVAL = r"\b(?:arr|ankunft|llegada|chegada|inbound|[sae](?:ta|ibt|ldt)\b)|^(?:a|in) | in$"
 _SCHEDULED = r"sched|\bplan|geplan[td]|\bstd\b|\bsobt|\bcrs|\bsoll|prevu|previst|program|\bfiled"
 _ACTUAL = r"\bact|effe[ck]t|\breal|\batd\b|\baobt|\bist\b|tatsach|reel|departed"
 _ESTIMATED = r"\best|\betd\b|\b[et]obt|expect|revised|erwartet|verwacht|voraus|latest|\bnew\b"
-_NOT_DEPARTURE = (
-    rf"{_ARRIVAL}|updat|creat|modif|board|check|gate|{START}|\bclos|\bend|runway|take ?off|wheels"
-)
+_NOT_A_DAY = rf"{_ARRIVAL}|updat|creat"
+_NOT_DEPARTURE = rf"{_NOT_A_DAY}|modif|board|check|gate|{fields.START}|\bclos|\bend|runway|take ?off|wheels"
+_NOT_A_TIME = rf"{_NOT_DEPARTURE}|dist|dura|elaps|seat|pax|bag|fuel"
 _NOT_A_NUMBER = (
     rf"{_ARRIVAL}|level|type|dist|dura|time|rule|count|hour|seat|gate|stand|terminal|{fields.PERSON}"
 )
+_DIRECTION = r"direction|\bdir\b|arr\w* dep|dep\w* arr|\ba ?d\b|\bd ?a\b|movement|richtung"
+_DEPARTURE = r"\bdep|abflug|salida|partida|partenza|vertrek|off block"
+_DELAY = r"delay|verspat|retard|retraso|atraso|ritardo"
+_AIRCRAFT = r"aircraft|plane|equip|\beqp|\btyp|model|flugzeug|avion|aeronave|\ba ?c\b"
 _WEEKDAYS = r"days|\bdow|freq|pattern|\bop\b|tage|jours|dias"
 _CABIN = r"first|\bfst\b|\bbus|\bbiz|\beco|coach|\bprem|cabin|class|klasse|\b[fjcwy]\b"
 _NO_CAPACITY = rf"sold|avail|book|free|occup|empty|left|factor|{_ARRIVAL}"
 _SEATS = r"seat|sitz|siege|asiento|assento|posti|capacity|config|\bcap\b|max pax|plazas|stoel"
 STATUS = r"statu[st]|state\b|remark|bemerkung|situa|estado|stato|etat"
-_LAST_DAY = rf"{END}|\bdis(?:c|\b)|expir|last"
+_FIRST_DAY = rf"{fields.DATE}|{_SCHEDULED}|\beff|{fields.START}"
+_LAST_DAY = rf"{fields.END}|\bdis(?:c|\b)|expir|last"
 
 
 def _is_airport(text: str) -> bool:
@@ -63,9 +57,14 @@ def _is_aircraft(text: str) -> bool:
     return bool(type_code(text)) or is_surface_vehicle(text) or is_freighter(text)
 
 
-def _is_delay(text: str) -> bool:
-    """Says whether the text is a number or a length of time."""
-    return fields.reads(meanings.delay, text)
+def _read_by(read: Callable[[str], object]) -> Test:
+    """Returns a test that `read` takes most of a column's cells."""
+    return mostly(lambda text: fields.reads(read, text))
+
+
+def _have_any(*values: str) -> Test:
+    """Returns a test that some cell has one of these values."""
+    return lambda texts: not set(values).isdisjoint(texts)
 
 
 def _are_directions(texts: Sequence[str]) -> bool:
@@ -103,23 +102,21 @@ def _tell_passengers_from_cargo(texts: Sequence[str]) -> bool:
 def _are_weekdays(texts: Sequence[str]) -> bool:
     """Says whether a cell has several days, and so can't be the weekday of the row's own date."""
     with suppress(ValueError):
-        return not _DATES(texts) and any([len(meanings.weekdays([text])) > 1 for text in texts])  # noqa: C419
+        return not _DATES(texts) and any([len(read_weekdays(text)) > 1 for text in texts])  # noqa: C419
     return False
 
 
 _TIMES, _DATES = mostly(lambda text: fields.is_time(text) or clock_of(text)), mostly(fields.is_date)
 _TIMES_OR_NONE = mostly(fields.is_time, or_empty=True)
 _FLIGHTS, _NUMBERS = mostly(fields.is_flight), mostly(fields.is_number)
+_FLIGHTS_OR_NUMBERS, _AIRPORTS = mostly(fields.is_flight_or_number), mostly(_is_airport)
+_CODES = mostly(re.compile(r"[A-Z0-9]{2,3}").fullmatch)
 _PLACES = mostly(lambda text: not (text.isdigit() or fields.is_time(text)))
 _PLACE = "(?:airport|apt|arp|iata|icao|station|code|stn)"
 _DESTINATION = rf"dest|\bto\b|ziel|\bnach\b|\bades\b|bestemming|arr\w*? ?{_PLACE}"
 _ORIGIN = rf"orig|\bfrom\b|\bvon\b|\badep\b|dep\w*? ?{_PLACE}"
 _CLUES = (
-    Clue(
-        "direction",
-        r"direction|\bdir\b|arr\w* dep|dep\w* arr|\ba ?d\b|\bd ?a\b|movement|richtung",
-        _are_directions,
-    ),
+    Clue("direction", _DIRECTION, _are_directions),
     Clue(
         "direction", "", _are_both_directions, unless=rf"{COMPANY}|termin|gate|pier|hall|class|conco|status"
     ),
@@ -132,96 +129,51 @@ _CLUES = (
     Clue("service", r"^(?:is )?(?:cargo|freight(?:er)?)$", _are_flags),
     Clue("scheduled", _SCHEDULED, _TIMES, unless=rf"{_NOT_DEPARTURE}|{_ACTUAL}|utc|gmt|zulu"),
     Clue("scheduled", _SCHEDULED, _TIMES, unless=rf"{_NOT_DEPARTURE}|{_ACTUAL}"),
-    Clue("actual", _ACTUAL, _TIMES_OR_NONE, unless=rf"{_NOT_DEPARTURE}|dist|dura|elaps|seat|pax|bag|fuel"),
-    Clue(
-        "estimated", _ESTIMATED, _TIMES_OR_NONE, unless=rf"{_NOT_DEPARTURE}|dist|dura|elaps|seat|pax|bag|fuel"
-    ),
+    Clue("actual", _ACTUAL, _TIMES_OR_NONE, unless=_NOT_A_TIME),
+    Clue("estimated", _ESTIMATED, _TIMES_OR_NONE, unless=_NOT_A_TIME),
     # These change the days on which a row flies, in ways that are not read.
     Clue(
         "qualifier",
         r"except|\bexcl|\bnot op|ausser|\bsauf",
         lambda texts: bool(re.search(r"\d\d", "".join(texts))),
     ),
-    Clue(
-        "qualifier", r"(?:freq|week)\w* (?:rate|interval)", lambda texts: bool({"2", "3", "4"} & set(texts))
-    ),
-    Clue(
-        "qualifier",
-        r"da(?:y|te) (?:offset|var|change|shift)",
-        lambda texts: bool({"1", "+1", "-1"} & set(texts)),
-        unless=_ARRIVAL,
-    ),
+    Clue("qualifier", r"(?:freq|week)\w* (?:rate|interval)", _have_any("2", "3", "4")),
+    Clue("qualifier", r"da(?:y|te) (?:offset|var|change|shift)", _have_any("1", "+1", "-1"), unless=_ARRIVAL),
     Clue("stops", r"^(?:\w+ of |num )?stops$", _NUMBERS),
     Clue("until", _LAST_DAY, _DATES, unless=_ARRIVAL),
     Clue("weekdays", _WEEKDAYS, _are_weekdays),
-    Clue(
-        "date", rf"{DATE}|{_SCHEDULED}|\beff|{START}", _DATES, unless=rf"{_ARRIVAL}|updat|creat|modif|\bact"
-    ),
-    Clue(
-        "delay",
-        r"delay|verspat|retard|retraso|atraso|ritardo",
-        mostly(_is_delay),
-        rf"{_ARRIVAL}|code|reas|caus",
-    ),
-    Clue(
-        "seats",
-        _SEATS,
-        mostly(lambda text: fields.reads(lambda t: meanings.seats([t]), text)),
-        rf"{_CABIN}|{_NO_CAPACITY}",
-    ),
+    Clue("date", _FIRST_DAY, _DATES, unless=rf"{_NOT_A_DAY}|modif|\bact"),
+    Clue("delay", _DELAY, _read_by(meanings.delay), rf"{_ARRIVAL}|code|reas|caus"),
+    Clue("seats", _SEATS, _read_by(lambda text: meanings.seats([text])), rf"{_CABIN}|{_NO_CAPACITY}"),
     Clue("tail", r"\btail|\breg\b|registr|kennzeichen|immatric", bool, unless=_ARRIVAL),
-    Clue(
-        "aircraft",
-        r"aircraft|plane|equip|\beqp|\btyp|model|flugzeug|avion|aeronave|\ba ?c\b",
-        mostly(_is_aircraft),
-    ),
+    Clue("aircraft", _AIRCRAFT, mostly(_is_aircraft)),
     Clue("gate", r"\bgate$|flugsteig", lambda texts: bool(texts) and not _TIMES(texts), unless=_ARRIVAL),
     Clue("company", COMPANY, bool, unless=r"airline|aere|aerien"),
     Clue("stand", r"\bstand\b|parking|\bbay\b|standplatz", bool, unless=_ARRIVAL),
-    Clue(
-        "airline",
-        rf"{AIRLINE}|company",
-        mostly(re.compile(r"[A-Z0-9]{2,3}").fullmatch),
-        rf"{_ARRIVAL}|shared",
-    ),
+    Clue("airline", rf"{AIRLINE}|company", _CODES, rf"{_ARRIVAL}|shared"),
     Clue("flight", rf"{FLIGHT}|ident", _FLIGHTS, unless=rf"{_ARRIVAL}|{OPERATING}|share|icao"),
-    Clue("flight", FLIGHT, mostly(fields.is_flight_or_number), unless=rf"{_NOT_A_NUMBER}|{OPERATING}|\bid\b"),
+    Clue("flight", FLIGHT, _FLIGHTS_OR_NUMBERS, unless=rf"{_NOT_A_NUMBER}|{OPERATING}|\bid\b"),
     Clue("flight", rf"{FLIGHT}|call ?sign|ident", _FLIGHTS, unless=_ARRIVAL),
-    Clue(
-        "flight", r"number|nummer|numero|\bn[or]\b", mostly(fields.is_flight_or_number), unless=_NOT_A_NUMBER
-    ),
-    Clue("destination", _DESTINATION, mostly(_is_airport)),
-    Clue("origin", _ORIGIN, mostly(_is_airport), unless="^arr"),
-    Clue("destination", r"^arr|airport|iata|station|route", mostly(_is_airport), unless=rf"{AIRLINE}|^dep"),
+    Clue("flight", r"number|nummer|numero|\bn[or]\b", _FLIGHTS_OR_NUMBERS, unless=_NOT_A_NUMBER),
+    Clue("destination", _DESTINATION, _AIRPORTS),
+    Clue("origin", _ORIGIN, _AIRPORTS, unless="^arr"),
+    Clue("destination", r"^arr|airport|iata|station|route", _AIRPORTS, unless=rf"{AIRLINE}|^dep"),
     Clue("destination", _DESTINATION, _PLACES),
     Clue("destination", r"city|airport|stadt|ville", _PLACES, unless="^dep"),
-    Clue(
-        "scheduled",
-        r"\bdep|abflug|salida|partida|partenza|vertrek|off block",
-        _TIMES,
-        rf"{_NOT_DEPARTURE}|delay",
-    ),
+    Clue("scheduled", _DEPARTURE, _TIMES, rf"{_NOT_DEPARTURE}|delay"),
     Clue("scheduled", r"time|zeit|heure|\bhora|\bora\b|tijd", _TIMES, unless=rf"{_NOT_DEPARTURE}|block|dura"),
     Clue("actual", r"^dep time$", _TIMES),
     Clue("year", r"^(?:year|jahr)$", _NUMBERS),
     Clue("month", r"^(?:month|monat)$", _NUMBERS),
     Clue("day", r"^(?:day|tag|day of month)$", _NUMBERS),
     Clue(
-        "flight",
-        "",
-        _FLIGHTS,
-        unless=rf"{_NOT_A_NUMBER}|aircraft|equip|\breg|{fields.CAROUSEL}|^name$|^id$",
+        "flight", "", _FLIGHTS, unless=rf"{_NOT_A_NUMBER}|aircraft|equip|\breg|{fields.CAROUSEL}|^name$|^id$"
     ),
-    Clue("date", "", mostly(lambda text: fields.is_date(text) and len(text) > 5), rf"{_ARRIVAL}|updat|creat"),
+    Clue("date", "", mostly(lambda text: fields.is_date(text) and len(text) > 5), _NOT_A_DAY),
     Clue("scheduled", "", mostly(fields.is_moment), unless=_NOT_DEPARTURE),
     Clue("timezone", r"zone|\btz\b", mostly(lambda text: "/" in text), unless="^(?:arr|dest)"),
-    Clue(
-        "timezone",
-        r"zone|\btz\b|time|offset$",
-        mostly(meanings.UTC.fullmatch),
-        unless="^(?:arr|dest)",
-    ),
-    Clue("destination", "", mostly(_is_airport), unless=rf"{AIRLINE}|{_ORIGIN}|{COMPANY}|^dep|apt|home|^h "),
+    Clue("timezone", r"zone|\btz\b|time|offset$", mostly(meanings.UTC.fullmatch), unless="^(?:arr|dest)"),
+    Clue("destination", "", _AIRPORTS, unless=rf"{AIRLINE}|{_ORIGIN}|{COMPANY}|^dep|apt|home|^h "),
 )
 
 
@@ -231,52 +183,46 @@ def guess_columns(sample: Sample, known: Mapping[str, str], airport: str | None)
     if "seats" not in columns:
         columns |= _cabins(sample)
     columns |= {} if "weekdays" in columns else _day_flags(sample)
-    for heading in fields.matches(sample, Clue("", "", mostly(meanings.PERIOD.fullmatch)))[:1]:
+    for heading in fields.matches(sample, "", mostly(meanings.PERIOD.fullmatch))[:1]:
         columns = {"date": heading, "until": heading} | columns
-    for heading in fields.matches(sample, Clue("", "", mostly(_is_route)), taken=columns.values())[:1]:
+    for heading in fields.matches(sample, "", mostly(_is_route), taken=columns.values())[:1]:
         if "origin" not in columns | fields.guess(sample, _CLUES, columns | {"": heading}):
             columns = {"origin": heading, "destination": heading} | columns
     columns = fields.guess(sample, _CLUES, columns)
     if "scheduled" not in columns and "estimated" in columns.keys() - known.keys():  # as in a flight plan
         columns["scheduled"] = columns.pop("estimated")
-    if not mostly(fields.is_flight, or_empty=True)(filled(sample.get(columns.get("flight", ""), ()))):
+    if not mostly(fields.is_flight, or_empty=True)(filled(sampled(sample, columns, "flight"))):
         codes = mostly(re.compile(IATA_AIRLINE).fullmatch)
         columns = fields.guess(
             sample, [Clue("airline", "", codes, rf"{_ARRIVAL}|term|country|state")], columns
         )
     spare = {heading: filled(texts) for heading, texts in sample.items() if heading not in columns.values()}
-    for field, found in (
-        ("cancelled", _status(spare)),
-        ("operating", operating_column(sample, spare, columns)),
-    ):
-        if found:
-            columns.setdefault(field, found)
-    if fields.matches(spare, Clue("", rf"(?=.*(?:{_ARRIVAL})).*(?:{FLIGHT})", _FLIGHTS)):
+    found = {"cancelled": _status(spare), "operating": operating_column(sample, spare, columns)}
+    columns |= {field: heading for field, heading in found.items() if heading and field not in columns}
+    if fields.matches(spare, rf"(?=.*(?:{_ARRIVAL})).*(?:{FLIGHT})", _FLIGHTS):
         # Each row is an aircraft's turnaround, so its origin is the arrival's.
-        origins = set(map(airport_code, filled(sample.get(columns.get("origin", ""), ()))))
+        origins = set(map(airport_code, filled(sampled(sample, columns, "origin"))))
         columns |= {"origin": ""} if len(origins) > 1 or origins - {airport} else {}
-        columns = fields.guess(spare, [Clue("arrived", _ARRIVAL, mostly(_is_clock), _ACTUAL)], columns)
-    has_pairs = mostly(meanings.NUMBER_PAIR.fullmatch)(filled(sample.get(columns.get("flight", ""), ())))
-    for heading in fields.matches(spare, Clue("", _ARRIVAL, mostly(fields.is_moment), _ACTUAL)):
-        rows = zip(sample[heading], sample.get(columns.get("scheduled", ""), ()), strict=False)
+        columns = fields.guess(spare, [Clue("arrived", _ARRIVAL, _read_by(read_clock), _ACTUAL)], columns)
+    has_pairs = mostly(meanings.NUMBER_PAIR.fullmatch)(filled(sampled(sample, columns, "flight")))
+    for heading in fields.matches(spare, _ARRIVAL, mostly(fields.is_moment), _ACTUAL):
+        rows = zip(sample[heading], sampled(sample, columns, "scheduled"), strict=False)
         arrives_first = [arrival.zfill(5) < departure.zfill(5) for arrival, departure in filter(all, rows)]
         # Each row either arrives or departs, or it has the numbers of an arrival and of the next departure.
         if "scheduled" in columns and (not arrives_first or (has_pairs and fmean(arrives_first) > 0.5)):
             columns.setdefault("arrived", heading)
     if "weekdays" in columns and "date" in columns:
-        columns = fields.guess(
-            sample, [Clue("until", "", _DATES, rf"{_ARRIVAL}|updat|creat|modif|exc")], columns
-        )
+        columns = fields.guess(sample, [Clue("until", "", _DATES, rf"{_NOT_A_DAY}|modif|exc")], columns)
     if not columns.keys() & {"estimated", "actual", "delay"}:
         columns |= _estimates(sample, columns)
     if "until" not in known and not _is_period(sample, columns):
         columns.pop("until", None)
     if "until" in columns:  # then a single weekday is not the date's own
-        days = mostly(lambda text: fields.reads(lambda own: meanings.weekdays([own]), text))
         columns = {field: heading for field, heading in columns.items() if field != "day"}
+        readable = Clue("weekdays", rf"day|{_WEEKDAYS}", _read_by(read_weekdays))
         # One that can't be read must stop the import, or the flight would be put on every day.
         unreadable = Clue("weekdays", r"^(?:op\w* |week ?)?days(?: of \w+)?$|\bdow|^freq|pattern", bool)
-        columns = fields.guess(sample, [Clue("weekdays", rf"day|{_WEEKDAYS}", days), unreadable], columns)
+        columns = fields.guess(sample, [readable, unreadable], columns)
     if "date" not in known and not _needs_date(sample, columns):
         columns.pop("date", None)
     return columns
@@ -284,30 +230,23 @@ def guess_columns(sample: Sample, known: Mapping[str, str], airport: str | None)
 
 def _estimates(sample: Sample, columns: Mapping[str, str]) -> dict[str, str]:
     """Returns a column of times that, under whatever heading, is often empty or the same as the schedule."""
-    scheduled = sample.get(columns.get("scheduled", ""), ())
-    clue = Clue("estimated", "", mostly(fields.is_moment), rf"{_NOT_DEPARTURE}|{_SCHEDULED}|utc|local")
-    for heading in fields.matches(sample, clue, taken=columns.values()):
-        on_time = sum(
-            text in ("", planned) for text, planned in zip(sample[heading], scheduled, strict=False)
-        )
+    scheduled = sampled(sample, columns, "scheduled")
+    unless = rf"{_NOT_DEPARTURE}|{_SCHEDULED}|utc|local"
+    for heading in fields.matches(sample, "", mostly(fields.is_moment), unless, taken=columns.values()):
+        on_time = sum(text in ("", own) for text, own in zip(sample[heading], scheduled, strict=False))
         if 0.3 * len(scheduled) < on_time < len(scheduled):
             return {"estimated": heading}
     return {}
 
 
-def _is_clock(text: str) -> bool:
-    """Says whether the text is a time of day alone."""
-    return fields.reads(read_clock, text)
-
-
 def _cabins(sample: Sample) -> dict[str, str]:
     """Returns the columns whose sum is the seats, unless one has the total."""
-    if fields.matches(sample, Clue("", _SEATS, _NUMBERS, unless=rf"{_CABIN}|{_NO_CAPACITY}")):
+    if fields.matches(sample, _SEATS, _NUMBERS, unless=rf"{_CABIN}|{_NO_CAPACITY}"):
         return {}
-    found = fields.matches(sample, Clue("", _SEATS, mostly(fields.is_number, or_empty=True), _NO_CAPACITY))
-    alone = fields.matches(sample, Clue("", rf"^(?:(?:{_CABIN})\w* ?)+$", _NUMBERS))
+    found = fields.matches(sample, _SEATS, mostly(fields.is_number, or_empty=True), _NO_CAPACITY)
+    alone = fields.matches(sample, rf"^(?:(?:{_CABIN})\w* ?)+$", _NUMBERS)
     found = found or (alone if alone[1:] else [])
-    return _numbered("seats", found) if any(filled(sample[heading]) for heading in found) else {}
+    return numbered("seats", found) if any(filled(sample[heading]) for heading in found) else {}
 
 
 def _day_flags(sample: Sample) -> dict[str, str]:
@@ -316,12 +255,7 @@ def _day_flags(sample: Sample) -> dict[str, str]:
         weekday_of(heading): heading for heading, texts in sample.items() if all(len(t) < 6 for t in texts)
     }
     days = [found[day] for day in range(1, 8) if day in found]
-    return _numbered("weekdays", days) if len(days) == 7 else {}
-
-
-def _numbered(field: str, headings: Sequence[str]) -> dict[str, str]:
-    """Returns a field's several headings under `field`, `field+2` and so on."""
-    return {field + f"+{number}" * (number > 1): heading for number, heading in enumerate(headings, 1)}
+    return numbered("weekdays", days) if len(days) == 7 else {}
 
 
 def _status(spare: Sample) -> str | None:
@@ -351,13 +285,13 @@ def _is_status(text: str) -> bool:
 
 def _is_period(sample: Sample, columns: Mapping[str, str]) -> bool:
     """Says whether some row's last day differs from its first."""
-    firsts, lasts = (sample.get(columns.get(field, ""), ()) for field in ("date", "until"))
+    firsts, lasts = (sampled(sample, columns, field) for field in ("date", "until"))
     is_one_cell = bool(lasts) and firsts is lasts
     return is_one_cell or any(last and first != last for first, last in zip(firsts, lasts, strict=False))
 
 
 def _needs_date(sample: Sample, columns: Mapping[str, str]) -> bool:
     """Says whether the date adds to the scheduled time. Beside an offset, it can only check a time zone."""
-    texts = filled(sample.get(columns.get("scheduled", ""), ()))
+    texts = filled(sampled(sample, columns, "scheduled"))
     has_offsets = mostly(re.compile(r".{12,}(?:Z|[+-]\d\d:?\d\d)").fullmatch)(texts)
     return not has_offsets or ("timezone" in columns and not fields.says_utc(columns.get("date", "")))

@@ -18,7 +18,7 @@ from airport.importing import meanings
 from airport.importing.aircraft import is_freighter, is_surface_vehicle
 from airport.importing.code_shares import CodeShares
 from airport.importing.dating import add_dates, add_years, fill_merged_dates, read_unix_times
-from airport.importing.departure_times import DepartureTimes, Row, Value, cell, clock_alone
+from airport.importing.departure_times import DepartureTimes, clock_alone
 from airport.importing.departures import (
     CODE_SHARES,
     ELSEWHERE,
@@ -35,7 +35,7 @@ from airport.tables import cells
 from airport.tables.cells import is_blank, quoted
 from airport.tables.fields import is_flight, is_moment, says_utc, title_says_utc, words
 from airport.tables.mapping import NOTES, NeedsMapping
-from airport.tables.reader import TableFile
+from airport.tables.reader import Row, TableFile, Value, read_cell
 from airport.wording import some
 
 # These say whether a row is a departure at all, so they are read even where a mapping leaves them out.
@@ -53,18 +53,15 @@ _ORIGIN_IN_TITLE = re.compile(r"Origin Airport:.*\(([A-Z]{3})\)")
 log = logging.getLogger(__name__)
 
 
-def guessed(
-    file: TableFile, mapping: TableMapping, airport: str | None, terms: Mapping[str, str]
-) -> dict[str, str]:
+def guessed(file: TableFile, mapping: TableMapping, terms: Mapping[str, str]) -> dict[str, str]:
     """Returns the mapping's columns, and guesses for the rest. Of company and stand, only `terms` count."""
     named = mapping.named
     found = {field: heading for field, heading in best_fit(file, named)[1].items() if field in FIELDS}
     unwanted = {"company", "stand"}.difference(terms, named)
     known = {field: heading for field, heading in found.items() if heading not in named.values()} | named
     known = {field: heading for field, heading in terms.items() if heading in file.sample} | known
-    columns = guess_columns(
-        file.sample, known | dict.fromkeys(unwanted, ""), airport and airport_code(airport)
-    )
+    airport = mapping.airport and airport_code(mapping.airport)
+    columns = guess_columns(file.sample, known | dict.fromkeys(unwanted, ""), airport)
     return {field: heading for field, heading in (columns | named).items() if field not in unwanted}
 
 
@@ -72,17 +69,12 @@ class FlightTable:
     """Reads a flight table in any layout that is built in or mapped. `origins` counts its airports."""
 
     def __init__(
-        self,
-        file: TableFile,
-        mapping: TableMapping,
-        airport: str | None,
-        terms: Mapping[str, str],
-        near: date | None,
+        self, file: TableFile, mapping: TableMapping, terms: Mapping[str, str], near: date | None
     ) -> None:
         """`near` is a date from another source, which may tell the day from the month."""
         dialect, self._named = dialect_of(file, mapping), mapping.named
         self._given = file.headings_found(dialect.headings)
-        guesses = {} if dialect.name else guessed(file, mapping, airport, terms)
+        guesses = {} if dialect.name else guessed(file, mapping, terms)
         extra = {f: h for f, h in guesses.items() if h and f not in self._given and f not in self._named}
         if periods := [quoted(extra[field]) for field in PERIOD if field in extra]:
             cause = f"a row stands for a period of flights, and {' and '.join(periods)} would not be read"
@@ -105,7 +97,7 @@ class FlightTable:
         if "origin" not in self._found and (title := _ORIGIN_IN_TITLE.search(file.title)):
             columns["origin"] = [title[1]] * len(self._table.row_numbers)
         if "origin" in self._found and self._found["origin"] == self._found.get("destination"):
-            legs = [_leg_from(airport and airport_code(airport), route) for route in columns["origin"]]
+            legs = [_leg_from(mapping.airport, route) for route in columns["origin"]]
             columns["origin"], columns["destination"] = ([leg[end] for leg in legs] for end in (0, 1))
         if "cancelled" in self._found and not self._found.keys() & {"estimated", "actual", "delay"}:
             times = list(map(cache(meanings.time_in), columns["cancelled"]))
@@ -155,12 +147,8 @@ class FlightTable:
     def _warn_of_layout(self, airport: str) -> None:
         """Warns of origins that are missing or unfit, and of columns that the mapping leaves out."""
         path = self._table.path
-        if (
-            not self.origins
-            and self._named.get("origin") != ""
-            and "direction" not in self._found
-            and self._near is None
-        ):
+        is_meant = self._named.get("origin") == "" or "direction" in self._found or self._near is not None
+        if not self.origins and not is_meant:
             log.warning("%s: no origin is given, so every flight is taken to leave %s", path, airport)
         if numbered := sum(rows for origin, rows in self.origins.items() if origin.isdigit()):
             log.warning("%s: %d rows have a number for their origin, not an airport's code", path, numbered)
@@ -262,12 +250,11 @@ class FlightTable:
         if flight.isdigit():
             self._odd_rows[_NO_AIRLINE].append(number)
         tail = "" if is_blank(tail := row.get("tail", "")) else tail.upper()
+        may_repeat = not self._dialect.name  # the public layouts list each aircraft once
         for given in days:
             day, scheduled = times.scheduled(row, given)
             cancelled = self._is_cancelled(row)
-            if not self._dialect.name and self._shares.is_repeat(
-                row, flight, scheduled, destination, cancelled
-            ):
+            if may_repeat and self._shares.is_repeat(row, flight, scheduled, destination, cancelled):
                 gathering.left_out[CODE_SHARES] += 1
                 continue
             departed, cancelled = (None, True) if cancelled else times.outcome(row, number, scheduled)
@@ -289,15 +276,12 @@ class FlightTable:
             raise ValueError("the period is open-ended: give --from and --to")
         if last < first:
             raise ValueError("the period ends before it starts")
-        weekdays = (
-            range(1, 8)
-            if "weekdays" not in row
-            else cell(row, "weekdays", lambda _: meanings.weekdays(_cells_of(row, "weekdays")))
-        )
+        weekdays: Collection[int] = range(1, 8)
+        if "weekdays" in row:
+            weekdays = read_cell(row, "weekdays", lambda _: meanings.weekdays(_cells_of(row, "weekdays")))
         start = max(first.toordinal(), gathering.first.toordinal() - 1)
-        for ordinal in range(
-            start, min(last.toordinal(), gathering.last.toordinal() + 1, start + 2 * MAX_DAYS) + 1
-        ):
+        end = min(last.toordinal(), gathering.last.toordinal() + 1, start + 2 * MAX_DAYS)
+        for ordinal in range(start, end + 1):
             day = date.fromordinal(ordinal)
             if day.isoweekday() in weekdays and (times.in_utc or gathering.wants(day)):
                 yield day
@@ -305,7 +289,7 @@ class FlightTable:
     def _is_cancelled(self, row: Row) -> bool:
         """Says whether the row is cancelled: by its status or code, or in some layouts by lack of times."""
         if "cancelled" in self._found:
-            return cell(row, "cancelled", self._cancels)
+            return read_cell(row, "cancelled", self._cancels)
         if not is_blank(row.get("cancellation_code", "")):
             return True
         times = [row[field] for field in ("actual", "delay", "lateness") if field in self._found]
@@ -341,12 +325,12 @@ def _undated_departure(row: Row) -> Departure:
     """Returns what a row says of its flight on any day."""
     return Departure(
         _flight_number(row),
-        cell(row, "destination", _one_line),
+        read_cell(row, "destination", _one_line),
         scheduled=0,
-        seats=cell(row, "seats", lambda _: meanings.seats(_cells_of(row, "seats"))),
+        seats=read_cell(row, "seats", lambda _: meanings.seats(_cells_of(row, "seats"))),
         aircraft="" if is_blank(aircraft := row.get("aircraft", "")) else aircraft.upper(),
-        company=cell(row, "company", label),
-        stand=cell(row, "stand", label),
+        company=read_cell(row, "company", label),
+        stand=read_cell(row, "stand", label),
     )
 
 
@@ -365,7 +349,7 @@ def _aircraft_of(row: Row) -> tuple[str, ...]:
 def _leg_from(airport: str | None, route: str) -> tuple[str, str]:
     """Returns the leg of a route that leaves the airport, or else its first."""
     legs = list(pairwise(map(airport_code, meanings.stops(route)))) or [(route, "")]
-    return next((leg for leg in legs if leg[0] == airport), legs[0])
+    return next((leg for leg in legs if airport and leg[0] == airport_code(airport)), legs[0])
 
 
 def _one_line(text: str) -> str:
@@ -378,11 +362,9 @@ def _flight_number(row: Row) -> str:
 
     In a turnaround's `XA100/101` or `XA100/1`, it is the second that departs.
     """
-    flight = cell(row, "flight", cells.label)
+    flight = read_cell(row, "flight", cells.label)
     if "arrived" in row and (pair := meanings.NUMBER_PAIR.fullmatch(flight)):
         flight = pair[1] + pair[2][: -len(pair[3])] + pair[3] if pair[3].isdigit() else pair[3]
     numbers = re.split(r" ?[/,;|] ?", flight)
-    return flight_number(
-        numbers[0] if all(map(is_flight, numbers)) else flight,
-        cell(row, "airline", lambda t: t and cells.label(t)),
-    )
+    airline = read_cell(row, "airline", lambda text: text and cells.label(text))
+    return flight_number(numbers[0] if all(map(is_flight, numbers)) else flight, airline)

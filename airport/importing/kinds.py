@@ -44,7 +44,7 @@ def kind_of(file: TableFile, mapping: TableMapping, carousels: Sequence[str]) ->
     records: list[Record] = [plan, roster, scans]
     named = [table for table in records if re.search(_FILE_NAMES[type(table)], words(file.path.name))]
 
-    columns = guessed(file, mapping, mapping.airport, {})
+    columns = guessed(file, mapping, {})
     has_flights = "flight" in columns and columns.get("scheduled") in file.sample
     spans = {table.columns.get(field) for table in records for field in ("open", "close", "start", "end")}
     is_schedule = has_flights and columns["scheduled"] not in spans

@@ -14,7 +14,7 @@ from airport.tables.cells import is_blank
 from airport.tables.fields import AIRLINE, CAROUSEL, DATE, END, FLIGHT, START, Clue, anything, mostly
 from airport.tables.mapping import Layout, MappedFile, NeedsMapping
 from airport.tables.moments import SPAN, Moments, clock_of, filled_down, numbers_as_clocks
-from airport.tables.reader import TableFile
+from airport.tables.reader import Row, TableFile, read_cell
 from airport.tables.text_file import MAX_LINES
 
 _TIMES = mostly(lambda text: fields.is_time(text) or clock_of(text) or fields.is_number(text))
@@ -60,19 +60,21 @@ class Allocation(NamedTuple):
 class MakeupFile(MappedFile):
     """A make-up plan in any layout."""
 
+    KIND = "a make-up plan"
+
     def __init__(self, file: TableFile, layout: MakeupLayout, surer: Sequence[Clue] = ()) -> None:
         super().__init__(file, layout, (*surer, *_CLUES))
+        self.needed = ("flight", "carousel", "open")
 
     @property
     def is_whole(self) -> bool:
         """Says whether it has flights, carousels and openings."""
-        return {"flight", "carousel", "open"} <= self.columns.keys()
+        return self.columns.keys() >= set(self.needed)
 
     def allocations(
         self, timetable: LegIndex, days: Sequence[date], carousel: Callable[[str], str], gathering: Gathering
     ) -> dict[date, list[Allocation]]:
         """Returns each day's rows. A plan without any date holds on each of `days`."""
-        self.require("flight", "carousel", "open")
         path, _, columns, _ = table = next(self.batches(MAX_LINES))
         columns["date"] = filled_down(columns["date"])
         numbers_as_clocks([columns["open"], columns["close"]])
@@ -86,16 +88,14 @@ class MakeupFile(MappedFile):
                 self.left_out["without a carousel"] += 1
                 continue
             try:
-                flight = flight_number(cells.label(_filled(row, "flight")), row["airline"])
+                flight = flight_number(cells.label(read_cell(row, "flight", cells.name)), row["airline"])
                 own: Sequence[date | None] = moments.days(row["date"], days) if row["date"] else [titled]
                 dates = days if own == [None] and clock_of(row["open"]) else own
                 found = [window for day in dates if (window := _window(row, flight, day, timetable, moments))]
                 for at, opens, closes in found:
                     workers, leg = cells.optional_count(row["workers"]), timetable.legs[at]
-                    allocation = Allocation(
-                        leg.name, row["part"], carousel(_filled(row, "carousel")), opens, closes, workers
-                    )
-                    planned[leg.day].append(allocation)
+                    place = carousel(read_cell(row, "carousel", cells.name))
+                    planned[leg.day].append(Allocation(leg.name, row["part"], place, opens, closes, workers))
             except ValueError as error:
                 gathering.refuse(path, str(error), number, self.left_out)
                 continue
@@ -108,18 +108,11 @@ class MakeupFile(MappedFile):
         return planned
 
 
-def _filled(row: dict[str, str], field: str) -> str:
-    """Returns a cell that must not be empty."""
-    if not row[field]:
-        raise ValueError(f"{field}: the cell is empty")
-    return row[field]
-
-
 def _window(
-    row: dict[str, str], flight: str, day: date | None, timetable: LegIndex, moments: Moments
+    row: Row, flight: str, day: date | None, timetable: LegIndex, moments: Moments
 ) -> tuple[int, Time, Time | None] | None:
     """Returns a row's leg, opening and close. Its date may be the flight's, or that of the evening before."""
-    opens = moments.at(_filled(row, "open"), day)
+    opens = moments.at(read_cell(row, "open", cells.name), day)
     at = timetable.nearest(timetable.of(flight, day), opens + HOUR) if day else -1
     if at < 0 and day and clock_of(row["open"]):
         evening = moments.at(row["open"], day - timedelta(days=1))

@@ -46,10 +46,14 @@ class TableMapping(Layout, frozen=True, kw_only=True):
 
 
 class UnknownLayout(NeedsMapping):
-    """Refuses a flight table that lacks a column that is needed."""
+    """Refuses a flight table that lacks columns that are needed, and names those that it has."""
 
     def __init__(self, file: TableFile, dialect: Dialect, missing: list[str]) -> None:
-        super().__init__(file.path, _refusal(file, dialect, missing))
+        wanted = " and no column ".join(repr(dialect.headings.get(field, (field,))[0]) for field in missing)
+        headings = [quoted(heading) for heading in file.sample]
+        seen = ", ".join(headings[:LISTED_HEADINGS]) + ", …" * (len(headings) > LISTED_HEADINGS)
+        likeness = f"looks like {dialect.name}, but " * bool(dialect.name)
+        super().__init__(file.path, f"{likeness}has no column {wanted} among {seen}")
 
 
 def best_fit(file: TableFile, named: Mapping[str, str]) -> tuple[Dialect, dict[str, str]]:
@@ -87,15 +91,6 @@ def _has_own_headings(found: Mapping[str, str]) -> bool:
     """Says whether enough of these headings are ones that not just any table has."""
     own = {field for field, heading in found.items() if heading_key(heading) not in _COMMON}
     return len(own) >= 3 and bool(own & {"scheduled", "flight"})
-
-
-def _refusal(file: TableFile, dialect: Dialect, missing: list[str]) -> str:
-    """Returns the cause that names the missing columns, and those that there are."""
-    wanted = " and no column ".join(repr(dialect.headings.get(field, (field,))[0]) for field in missing)
-    headings = [quoted(heading) for heading in file.sample]
-    seen = ", ".join(headings[:LISTED_HEADINGS]) + ", …" * (len(headings) > LISTED_HEADINGS)
-    likeness = f"looks like {dialect.name}, but " * bool(dialect.name)
-    return f"{likeness}has no column {wanted} among {seen}"
 
 
 def _changed(dialect: Dialect, found: Mapping[str, str], mapping: TableMapping) -> Dialect:

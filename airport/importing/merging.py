@@ -1,8 +1,7 @@
 """Joins a day's imported departures with those that the archive has already."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Sequence
 from datetime import date
 from zoneinfo import ZoneInfo
 
@@ -13,27 +12,18 @@ from airport.flight_rules import TERM_KEYS
 from airport.importing.departures import RETIMING, SMALL_HOURS, Departure, ImportedDay, named
 
 
-@dataclass
 class Merger:
     """Merges days, and notes by name each old flight that is kept, retimed or dropped.
 
-    `first` and `last` are the earliest and latest departures of the import. With `overwrite`, old flights
-    that it does not list are dropped, but for those beyond a source that begins or ends in the small hours.
+    With `overwrite`, old flights that the import does not list are dropped, but for those beyond a source
+    that begins or ends in the small hours.
     """
 
-    zone: ZoneInfo
-    first: Time
-    last: Time
-    overwrite: bool
-    kept: list[str] = field(default_factory=list)
-    retimed: list[str] = field(default_factory=list)
-    dropped: list[str] = field(default_factory=list)
-
-    @classmethod
-    def of(cls, days: Sequence[ImportedDay], zone: ZoneInfo, overwrite: bool) -> "Merger":
-        """Returns a merger for an import of these days."""
+    def __init__(self, days: Sequence[ImportedDay], zone: ZoneInfo, overwrite: bool) -> None:
         times = [departure.scheduled for day in days for departure in day.departures.values()]
-        return cls(zone, min(times, default=0), max(times, default=0), overwrite)
+        self._first, self._last = min(times, default=0), max(times, default=0)
+        self._zone, self._overwrite = zone, overwrite
+        self.kept, self.retimed, self.dropped = list[str](), list[str](), list[str]()
 
     def merged(self, old: ImportedDay, new: ImportedDay) -> ImportedDay:
         """Returns the day with both. Old flights keep their names, which the day's other tables use."""
@@ -43,9 +33,9 @@ class Merger:
             label = f"{name} on {old.date}"
             if name in pairs:
                 after = new.departures[pairs[name]]
-                departures[name] = _with_terms(after, before) if self.overwrite else before.updated_by(after)
+                departures[name] = _with_terms(after, before) if self._overwrite else before.updated_by(after)
                 self.retimed += [label] * (after.scheduled != before.scheduled)
-            elif self.overwrite and self._covers(before.scheduled, old.date):
+            elif self._overwrite and self._covers(before.scheduled, old.date):
                 self.dropped.append(label)
             else:
                 departures[name] = before
@@ -70,33 +60,27 @@ class Merger:
             for new_name, after in by_number[unpadded(before.number)]
             if self._is_same(before, after)
         )
-        return _one_to_one((old_name, new_name) for _, _, old_name, new_name in candidates)
+        pairs, taken = dict[str, str](), set[str]()
+        for _, _, old_name, new_name in candidates:
+            if old_name not in pairs and new_name not in taken:
+                pairs[old_name] = new_name
+                taken.add(new_name)
+        return pairs
 
     def _is_same(self, before: Departure, after: Departure) -> bool:
         """Says whether two departures of one number and day are one flight."""
         if abs(after.scheduled - before.scheduled) <= RETIMING:
             return True
         # The source would have listed it at its old time too.
-        is_covered = self.first <= before.scheduled <= self.last
+        is_covered = self._first <= before.scheduled <= self._last
         return is_covered and airport_code(before.destination) == airport_code(after.destination)
 
     def _covers(self, moment: Time, day: date) -> bool:
         """Says whether the source would have listed a departure at this moment."""
-        dawn = midnight(day, self.zone) + SMALL_HOURS
-        return moment >= min(self.first, dawn) and (moment <= self.last or self.last >= dawn)
+        dawn = midnight(day, self._zone) + SMALL_HOURS
+        return moment >= min(self._first, dawn) and (moment <= self._last or self._last >= dawn)
 
 
 def _with_terms(new: Departure, old: Departure) -> Departure:
     """Returns the new flight with the terms of the old that no source gives, as the user has typed those."""
     return new._replace(**{key: getattr(new, key) or getattr(old, key) for key in TERM_KEYS})
-
-
-def _one_to_one(candidates: Iterable[tuple[str, str]]) -> dict[str, str]:
-    """Returns the first pairs in which no name comes twice."""
-    pairs: dict[str, str] = {}
-    taken = set()
-    for old_name, new_name in candidates:
-        if old_name not in pairs and new_name not in taken:
-            pairs[old_name] = new_name
-            taken.add(new_name)
-    return pairs

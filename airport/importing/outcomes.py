@@ -1,12 +1,10 @@
 """A flight's outcome as a source has it, and the news that is assumed to have told the hall of it."""
 
-from collections.abc import Iterator
 from dataclasses import replace
 from datetime import date
 from pathlib import Path
 from typing import Any
 
-from airport.archive.writer import table_content
 from airport.clock import MINUTE, Time, iso
 from airport.day import Day, Flight, Update
 from airport.files import RECEIPTS, written_by
@@ -15,6 +13,7 @@ from airport.importing.departures import ImportedDay
 from airport.layout import Airport
 from airport.tables.columns import Columns
 from airport.tables.reader import find_table, read_table
+from airport.tables.writer import table_bytes
 from airport.terms import jobs_of
 
 COMMAND = "import"
@@ -59,16 +58,14 @@ def _told(flight: Flight, estimated: Time | None, airport: Airport, lead: int) -
 
 def actuals_file(day: ImportedDay, airport: Airport) -> bytes | None:
     """Returns the table of outcomes, if there are any. Unlike an update, none says when it was told."""
-
-    def rows() -> Iterator[tuple[str, str, str]]:
-        for name, departure in day.departures.items():
-            if departure.cancelled:
-                yield name, "", "cancelled"
-            for status in ("estimated", "departed"):
-                if (moment := getattr(departure, status)) is not None:
-                    yield name, iso(moment, airport.zone), status
-
-    return table_content("actuals.csv", ACTUALS, found, airport.zone) if (found := list(rows())) else None
+    rows = []
+    for name, departure in day.departures.items():
+        if departure.cancelled:
+            rows.append((name, "", "cancelled"))
+        for status, moment in (("estimated", departure.estimated), ("departed", departure.departed)):
+            if moment is not None:
+                rows.append((name, iso(moment, airport.zone), status))
+    return table_bytes("actuals.csv", ACTUALS, rows) if rows else None
 
 
 def read_actuals(

@@ -17,12 +17,12 @@ from airport.importing.bag_tracks import BagTracks, Tracked
 from airport.importing.departures import Gathering, ImportedDay
 from airport.importing.hall_record import HallRecord, staff_of
 from airport.importing.makeup import Allocation
-from airport.importing.scan_log import BUCKETS, ScanLog
+from airport.importing.scan_log import ScanLog
 from airport.importing.sources import Sources
 from airport.importing.timetable import LegIndex
 from airport.layout import Airport
 from airport.tables.cells import quoted
-from airport.tables.mapping import MappedFile, NeedsMapping
+from airport.tables.mapping import NeedsMapping, reading_of
 from airport.terms import jobs_of
 from airport.wording import some
 
@@ -118,7 +118,7 @@ class Records:
         """Gives each scan its departure, and refuses scans that are not of these flights."""
         if not self._sources.scans:
             return
-        path, zone, buckets = self._sources.scans[0].file.path, self._gathering.zone, iter(range(BUCKETS))
+        path, zone = self._sources.scans[0].file.path, self._gathering.zone
         self._tracks = tracks = BagTracks(self._log, self._points, self._timetable)
         if from_utc := self._log.may_be_utc and tracks.looks_like_utc(zone):
             advice = "if they are local, set utc = false under [scans] in a mapping"
@@ -129,7 +129,7 @@ class Records:
             self._remarks += (
                 f"{path.name}: the clocks change, so {it}." for it in list(self._log.settled)[:1]
             )
-        tracks.follow(zone if from_utc else None, lambda: progress(next(buckets) / BUCKETS))
+        tracks.follow(zone if from_utc else None, progress)
         if not tracks.days:
             examples = some([quoted(name) for name, _ in tracks.strays.most_common()]) or "no flight at all"
             span = f"{self._dates[0]} to {self._dates[-1]}"
@@ -146,10 +146,8 @@ class Records:
         airport, tables = day.airport, set[str]()
         tracked = self._tracks.take(day.date, self._carousel) if self._tracks else Tracked([], [], [])
         if tracked.bags:
-            day, tables = (
-                _with_bags(day if merge else replace(day, bags=(), scans=()), tracked),
-                {"bags", "scans"},
-            )
+            day = _with_bags(day if merge else replace(day, bags=(), scans=()), tracked)
+            tables |= {"bags", "scans"}
         nearby = [duty for days in range(-2, 3) for duty in self._duties.get(day.date + timedelta(days), ())]
         if duties := on_day(nearby, day):
             duties = self._with_companies(day, list({duty.shift: duty for duty in duties}.values()))
@@ -174,20 +172,13 @@ class Records:
 
     def account(self) -> Iterator[str]:
         """Yields what was made of each file, and all that was odd."""
-        sources, tracks = self._sources, self._tracks
-        kinds: list[tuple[str, Sequence[MappedFile]]] = [
-            ("scans", sources.scans),
-            ("a make-up plan", sources.makeup),
-            ("a roster", sources.rosters),
-        ]
-        for kind, files in kinds:
-            for file in files:
-                unread = [quoted(heading) for heading in file.unread]
-                left_out = ", ".join(f"{count:,} {reason}" for reason, count in file.left_out.most_common())
-                parts = (("Read", file.reading), ("Not read:", some(unread, 8)), ("Left out:", left_out))
-                yield f"{file.file.path.name}: {kind}." + "".join(
-                    f" {what} {text}." for what, text in parts if text
-                )
+        tracks = self._tracks
+        for file in self._sources.records:
+            unread = some(list(map(quoted, file.unread)), 8)
+            left_out = ", ".join(f"{count:,} {reason}" for reason, count in file.left_out.most_common())
+            parts = (("Read", reading_of(file.columns)), ("Not read:", unread), ("Left out:", left_out))
+            sentences = "".join(f" {what} {text}." for what, text in parts if text)
+            yield f"{file.file.path.name}: {file.KIND}.{sentences}"
         if self._events:
             events = [
                 f"{quoted(word)} as {self._points[word]} ({n:,})" for word, n in self._events.most_common()
@@ -211,9 +202,8 @@ class Records:
         plans = defaultdict[date, list[Allocation]](list)
         for file in self._sources.makeup:
             file.left_out.clear()
-            for day, rows in file.allocations(
-                self._timetable, self._dates, carousel, self._gathering
-            ).items():
+            planned = file.allocations(self._timetable, self._dates, carousel, self._gathering)
+            for day, rows in planned.items():
                 plans[day] += rows
         return plans
 

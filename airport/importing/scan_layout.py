@@ -15,6 +15,8 @@ BATCH_ROWS = 50_000
 
 _INBOUND = r"inbound|\barr|feeder|zubringer|ankunft|\bin\b|incoming|\bfrom\b|connect|transfer|llegada|apport"
 _TAG = r"\btag\b|\blpn?\b|licen[cs]e|plate|barcode|\biata code|bag ?(?:id|n[or]|num|tag)|etiq|gepack|label"
+_EVENT = r"event|ereignis|action|activ|process|step|vorgang|meldung"
+_HANDLER = r"user|handler|staff|loader|employ|operator|benutzer|mitarbeiter|scanned by"
 _NAMES = r"passenger|\bpax|surname|\bpnr|fluggast|passag"
 
 
@@ -48,20 +50,13 @@ _CLUES = (
     Clue("flight", rf"{FLIGHT}|\bdep", _FLIGHTS),
     Clue("flight", FLIGHT, mostly(fields.is_flight_or_number), unless=_INBOUND),
     Clue("airline", AIRLINE, mostly(lambda text: len(text) <= 3), unless=rf"{_INBOUND}|^operator"),
-    Clue("event", r"event|ereignis|action|status|type|activ|process|step|code|vorgang|meldung", _are_events),
-    Clue(
-        "event", r"event|ereignis|evenement|action|activ|process|step|vorgang|meldung", _are_few_words, "loc"
-    ),
+    Clue("event", rf"{_EVENT}|status|type|code", _are_events),
+    Clue("event", rf"{_EVENT}|evenement", _are_few_words, unless="loc"),
     Clue("place", rf"{CAROUSEL}|locat|place|\bort\b|standort|station|lieu|ubicac|position|\bwhere", anything),
     Clue("event", "", _are_events),
     Clue("event", r"status|scan type|\btype?\b|code|point", _are_few_words, unless="bag|tag|loc"),
     Clue("place", r"point|scanner|device|reader|\barea|zone|resource|equip", anything),
-    Clue(
-        "handler",
-        r"user|handler|staff|loader|employ|operator|benutzer|mitarbeiter|scanned by",
-        anything,
-        _NAMES,
-    ),
+    Clue("handler", _HANDLER, anything, unless=_NAMES),
     Clue("segregation", r"segreg|class|klasse|cabin", mostly(lambda text: len(text) <= 8)),
     Clue("flight", "", _FLIGHTS),
     Clue("inbound", FLIGHT, _FLIGHTS, unless="icao|iata|share|operat|market|outbound|onward|\\bdep"),
@@ -82,11 +77,11 @@ class ScanLayout(Layout, frozen=True, kw_only=True):
 class ScanFile(MappedFile):
     """An export of scans in any layout. `spread` has the headings that are events, in a table of bags."""
 
+    KIND = "scans"
+
     def __init__(self, file: TableFile, layout: ScanLayout, surer: Sequence[Clue] = ()) -> None:
         super().__init__(file, layout, (*surer, *_CLUES))
-        timed = [
-            h for h, texts in file.sample.items() if mostly(fields.is_moment, True)(fields.filled(texts))
-        ]
+        timed = fields.matches(file.sample, "", mostly(fields.is_moment, or_empty=True))
         flags = [h for h, texts in file.sample.items() if all(flag(text) is not None for text in texts)]
         points = by_words(timed) | {h: p for h, p in by_words(flags).items() if p == "left"} | layout.events
         wide = [
@@ -100,22 +95,19 @@ class ScanFile(MappedFile):
             }
         elif "event" not in self.columns and "place" in self.columns:  # the scanner's place is the event
             self.columns["event"] = self.columns["place"]
+        self.needed = ("tag", "flight") if self.spread else ("tag", "flight", "time", "event")
 
     @property
     def is_whole(self) -> bool:
         """Says whether it has bags' tags, and events with their times."""
-        tags, events = (
-            fields.filled(self.file.sample.get(self.columns.get(f, ""), ())) for f in ("tag", "event")
-        )
-        is_tagged = re.search(rf"{_TAG}|\bbag", fields.words(self.columns.get("tag", ""))) and not mostly(
-            _is_day
-        )(tags)
+        tags, events = fields.filled(self.sampled("tag")), fields.filled(self.sampled("event"))
+        is_headed = re.search(rf"{_TAG}|\bbag", fields.words(self.columns.get("tag", "")))
+        is_tagged = is_headed and not mostly(_is_day)(tags)
         is_sure = "tag" in self.columns and (is_tagged or _are_events(events) or self.is_named)
         return bool(self.spread or "time" in self.columns) and bool(is_sure)
 
     def scans(self) -> Iterator[Table]:
         """Yields a row for each scan, a batch at a time."""
-        self.require("tag", "flight", *(() if self.spread else ("time", "event")))
         for table in self.batches(BATCH_ROWS):
             times = [table.columns[f"spread.{heading}"] for heading in self.spread]
             for heading, texts in zip(self.spread, times, strict=True):

@@ -6,11 +6,12 @@ All scans of a tag are in one bucket, in whatever order and files they came, so 
 import re
 import zlib
 from collections import Counter
-from collections.abc import Callable, Hashable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from datetime import date
+from functools import partial
 from itertools import groupby
 from operator import itemgetter
-from typing import Any, Generic, NamedTuple, TypeVar
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -38,8 +39,6 @@ SAMPLED_BAGS = 5000
 _SLASHED = re.compile(r"\d\d?[/-]\d\d?[/-]")
 _SECONDS = re.compile(r"(?<=\d:\d\d):([0-5]\d)(?:[.,]\d+)?")
 
-Value = TypeVar("Value")
-
 
 class ScanColumns(NamedTuple):
     """Columns of scans. All but the tags and the times are places in the lists of a `ScanLog`."""
@@ -60,20 +59,28 @@ class ScanColumns(NamedTuple):
         return cls(*map(np.concatenate, zip(*parts, strict=True)))
 
 
-class Numbering(dict[Hashable, int], Generic[Value]):
-    """Numbers what `read` makes of each different set of cells. A set that it refuses gets -1."""
+class Numbering(dict[tuple[str, ...], int]):
+    """Lists in `found` what `read` makes of each different set of cells in some fields, and numbers it."""
 
-    def __init__(self, found: list[Value], read: Callable[..., Value]) -> None:
-        self._found, self._read = found, read
-        self.causes: dict[Hashable, str] = {}
+    def __init__(self, found: list[Any], read: Callable[..., Any], *fields: str) -> None:
+        self._found, self._read, self._fields = found, read, fields
+        self._causes: dict[tuple[str, ...], str] = {}
 
-    def __missing__(self, texts: Any) -> int:
+    def __missing__(self, texts: tuple[str, ...]) -> int:
         try:
             self._found.append(self._read(*texts))
             self[texts] = len(self._found) - 1
         except ValueError as error:
-            self[texts], self.causes[texts] = -1, str(error)
+            self[texts], self._causes[texts] = -1, f"{self._fields[0]}: {error}"
         return self[texts]
+
+    def of(self, table: Table, causes: dict[int, str]) -> NDArray[np.int32]:
+        """Returns each row's number. A row whose cells are refused gets -1, and its cause is noted."""
+        columns, rows = [table.columns[field] for field in self._fields], len(table.row_numbers)
+        numbers = np.fromiter(map(self.__getitem__, zip(*columns, strict=True)), np.int32, rows)
+        for index in np.flatnonzero(numbers < 0).tolist():
+            causes.setdefault(index, self._causes[tuple(column[index] for column in columns)])
+        return numbers
 
 
 class ScanLog:
@@ -97,21 +104,17 @@ class ScanLog:
             re.search(r":\d\d(?:\.\d+)? ?(?:Z|UTC|[+-]\d\d(?::?\d\d)?)$|^1\d{9}", t) for t in dates
         )
         self.may_be_utc &= file.layout.utc is None and moments.zone is gathering.zone and not has_offsets
-        numberings: dict[tuple[str, ...], Numbering[Any]] = {
-            ("flight", "airline", "flight_date"): Numbering(
-                self.flights, lambda *texts: _flight(moments, *texts)
-            ),
-            ("event", "place", "handler"): Numbering(self.events, _event),
-            ("inbound", "segregation"): Numbering(self.origins, _origin),
-        }
+        numberings = (
+            Numbering(self.flights, partial(_flight, moments), "flight", "airline", "flight_date"),
+            Numbering(self.events, _event, "event", "place", "handler"),
+            Numbering(self.origins, _origin, "inbound", "segregation"),
+        )
         clock = _Clock(moments, moments.day_in(f"{file.file.path.name} {file.file.title}"))
         for table in file.scans():
             causes: dict[int, str] = {}
             times = _each(clock.time, "time", causes, table.columns["time"], table.columns["date"])
             tags = _each(_tag, "tag", causes, table.columns["tag"])
-            numbers = [
-                _numbered(table, fields, numbering, causes) for fields, numbering in numberings.items()
-            ]
+            numbers = [numbering.of(table, causes) for numbering in numberings]
             for index, cause in sorted(causes.items()):
                 gathering.refuse(table.path, cause, table.row_numbers[index], file.left_out)
                 times[index], tags[index] = 0, b""
@@ -206,19 +209,6 @@ def _each(read: Callable[..., Any], field: str, causes: dict[int, str], *columns
         except ValueError as error:
             causes.setdefault(len(values), f"{field}: {error}")
             values.append(None)
-
-
-def _numbered(
-    table: Table, fields: tuple[str, ...], numbering: Numbering[Any], causes: dict[int, str]
-) -> NDArray[np.int32]:
-    """Returns the number of each row's cells in these fields, and notes the cause where there is none."""
-    columns = [table.columns[field] for field in fields]
-    numbers = np.fromiter(map(numbering.__getitem__, zip(*columns, strict=True)), np.int32, len(columns[0]))
-    for index in np.flatnonzero(numbers < 0).tolist():
-        causes.setdefault(
-            index, f"{fields[0]}: {numbering.causes[tuple(column[index] for column in columns)]}"
-        )
-    return numbers
 
 
 def _tag(text: str) -> bytes:

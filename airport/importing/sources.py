@@ -2,8 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Sequence
 from datetime import date
 from itertools import product
 from pathlib import Path
@@ -64,98 +63,80 @@ class Request(NamedTuple):
         return structs.replace(mapping, **given)
 
 
-@dataclass
 class Sources:
-    """Holds the sources' tables by kind. `passed_over` names the sheets that are of no kind."""
+    """Opens each source, and files its tables by kind. `hall` is the archive's."""
 
-    mapping: TableMapping
-    flights: list[TableFile | SsimFile] = field(default_factory=list)
-    scans: list[ScanFile] = field(default_factory=list)
-    makeup: list[MakeupFile] = field(default_factory=list)
-    rosters: list[RosterFile] = field(default_factory=list)
-    passed_over: list[Path] = field(default_factory=list)
-    streams: list[FileBytes] = field(default_factory=list)  # of the scans, which tell how far they are read
-
-    _company_heading: str = ""  # in the flights' table
-
-    @classmethod
-    def open(cls, request: Request, hall: Airport | None = None) -> "Sources":
-        """Opens each source, and files its tables by kind. `hall` is the archive's."""
+    def __init__(self, request: Request, hall: Airport | None = None) -> None:
         if not request.sources:
             raise BeltwiseError("name a file to import")
         if request.last < request.first:
             raise BeltwiseError("--to is before --from")
-        sources, both, unknown = cls(request.read_mapping()), list[MakeupFile](), list[TableFile]()
+        self.request, self.hall, self.mapping = request, hall, request.read_mapping()
+        self.flights: list[TableFile | SsimFile] = []
+        self.scans, self.makeup, self.rosters = list[ScanFile](), list[MakeupFile](), list[RosterFile]()
+        self.passed_over: list[Path] = []  # the sheets that are of no kind
+        self.streams: list[FileBytes] = []  # of the scans, which tell how far they are read
+        both, unknown = list[MakeupFile](), list[TableFile]()
         ids = [carousel.id for carousel in hall.carousels] if hall else []
         for source in request.sources:
             data = FileBytes(source, MAX_SOURCE_BYTES) if isinstance(source, Path) else source
-            if isinstance(whole := _opened(data, sources.mapping), SsimFile):
-                sources.flights.append(whole)
+            if isinstance(whole := _opened(data, self.mapping), SsimFile):
+                self.flights.append(whole)
                 continue
-            tables = _tables_in(whole, sources.mapping, ids, may_be_empty=len(request.sources) == 1)
+            tables = _tables_in(whole, self.mapping, ids, may_be_empty=len(request.sources) == 1)
             if not any(has_flights or record for _, (has_flights, record) in tables):
                 unknown.append(whole)
                 continue
             for file, (has_flights, record) in tables:
                 if isinstance(record, ScanFile):
-                    sources.scans.append(record)
-                    sources.streams += [data] * (data not in sources.streams)
+                    self.scans.append(record)
+                    self.streams += [data] * (data not in self.streams)
                 elif isinstance(record, MakeupFile):
-                    (both if has_flights else sources.makeup).append(record)
+                    (both if has_flights else self.makeup).append(record)
                 elif record:
-                    sources.rosters.append(record)
+                    self.rosters.append(record)
                 elif has_flights:
-                    sources.flights.append(file)
+                    self.flights.append(file)
                 else:
-                    sources.passed_over.append(file.path)
-        if unknown and sources.flights and sources.records:
+                    self.passed_over.append(file.path)
+        if unknown and self.flights and self.records:
             sections = "[columns], [scans.columns], [makeup.columns] or [roster.columns]"
             cause = "can't be told as flights, scans, a make-up plan or a roster"
             raise InputError(unknown[0].path, f"{cause}: name its columns under {sections} in a --mapping")
-        sources.flights += unknown  # whose reader will say what they lack
+        self.flights += unknown  # whose reader will say what they lack
         # A plan that also has the schedule is the flights' table, unless there is another.
-        if not sources.flights or not sources.records:
-            sources.flights += [plan.file for plan in both]
-        sources.makeup += both if sources.records else ()
-        sources._find_companies(hall)
-        return sources
+        if not self.flights or not self.records:
+            self.flights += [plan.file for plan in both]
+        self.makeup += both if self.records else ()
+        self.flight_tables = [file for file in self.flights if isinstance(file, TableFile)]
+        # The flights' terms that the hall could use, each with its heading if that is known.
+        self.terms = self._companies() | ({"stand": ""} if hall and hall.stands else {})
 
     @property
     def records(self) -> list[MappedFile]:
         """Returns the tables of the hall's own records."""
         return [*self.scans, *self.makeup, *self.rosters]
 
-    def terms(self, hall: Airport | None) -> dict[str, str]:
-        """Returns the flights' terms that the hall could use, each with its heading if that is known."""
-        has_companies = any("company" in roster.columns for roster in self.rosters)
-        return ({"company": self._company_heading} if has_companies else {}) | (
-            {"stand": ""} if hall and hall.stands else {}
-        )
-
-    def _find_companies(self, hall: Airport | None) -> None:
+    def _companies(self) -> dict[str, str]:
         """Finds the companies under any heading, as the names that a roster shares with flights or rules."""
-        flights = next((file.sample for file in self.flights if isinstance(file, TableFile)), {})
+        flights, in_flights = self.flight_tables[0].sample if self.flight_tables else {}, ""
         known = {heading: set(filled(texts)) for heading, texts in flights.items()}
-        known[""] = {rule.company for rule in hall.flights if rule.company} if hall else set()
+        known[""] = {rule.company for rule in self.hall.flights if rule.company} if self.hall else set()
         for roster in self.rosters:
             own = [roster.columns["company"]] if "company" in roster.columns else roster.unread
             for heading, (theirs, names) in product(own, known.items()):
                 values = set(filled(roster.file.sample[heading]))
-                is_shared = 2 * len(values & names) > max(len(values | names), 2) and all(
-                    map(is_word, values)
-                )
-                if is_shared and roster.layout.named.get("company") != "" and not any(map(is_date, values)):
-                    roster.columns["company"], self._company_heading = heading, theirs
+                is_shared = 2 * len(values & names) > max(len(values | names), 2)
+                are_names = is_shared and all(map(is_word, values)) and not any(map(is_date, values))
+                if are_names and roster.layout.named.get("company") != "":
+                    roster.columns["company"], in_flights = heading, theirs
                     break
+        return {"company": in_flights} if any("company" in each.columns for each in self.rosters) else {}
 
     def near(self) -> date | None:
         """Returns a date that a record leaves in no doubt, by which other dates may be told."""
         moments = Moments(ZoneInfo("UTC"), None)
-        samples = (
-            file.file.sample.get(file.columns.get(f, ""), ())
-            for file in self.records
-            for f in ("date", "time")
-        )
+        samples = (file.sampled(field) for file in self.records for field in ("date", "time"))
         return next((day for texts in samples for text in texts[:50] if (day := moments.day_in(text))), None)
 
 
@@ -195,10 +176,10 @@ def _is_of_arrivals(file: TableFile) -> bool:
     return bool(re.search("arriv|ankunft", title)) and not re.search("dep|abflug", title)
 
 
-def gather(request: Request, sources: Sources | None = None, hall: Airport | None = None) -> Gathering:
-    """Returns the departures in the sources, at least one unless all are records. `hall` is the archive's."""
-    sources = sources or Sources.open(request, hall)
-    mapping, gathering, origins = sources.mapping, None, Counter[str]()
+def gather(sources: Sources) -> Gathering:
+    """Returns the departures in the sources, at least one unless all are records."""
+    request, hall, mapping = sources.request, sources.hall, sources.mapping
+    gathering, origins = None, Counter[str]()
 
     def begun(path: Path) -> Gathering:
         own = hall.name if hall and not origins and (sources.records or listed_zone(hall.name)) else None
@@ -208,9 +189,7 @@ def gather(request: Request, sources: Sources | None = None, hall: Airport | Non
 
     for file in sources.flights:
         with collector_paused():
-            source, remarks = (
-                (file, []) if isinstance(file, SsimFile) else _table(file, sources, sources.terms(hall))
-            )
+            source, remarks = (file, []) if isinstance(file, SsimFile) else _table(file, sources)
             origins += source.origins
             gathering = gathering or begun(file.path)
             gathering.remarks += remarks
@@ -228,16 +207,16 @@ def gather(request: Request, sources: Sources | None = None, hall: Airport | Non
     return gathering
 
 
-def _table(file: TableFile, sources: Sources, terms: Mapping[str, str]) -> tuple[FlightTable, list[str]]:
+def _table(file: TableFile, sources: Sources) -> tuple[FlightTable, list[str]]:
     """Opens a flight table. Guesses need nobody's word where scans of the same flights will test them."""
-    mapping, near = sources.mapping, sources.near()
+    mapping, terms, near = sources.mapping, sources.terms, sources.near()
     try:
-        return FlightTable(file, mapping, mapping.airport, terms, near), []
+        return FlightTable(file, mapping, terms, near), []
     except UnknownLayout:
         if not sources.scans:
             raise
-    columns = guessed(file, mapping, mapping.airport, terms)
-    table = FlightTable(file, structs.replace(mapping, columns={**columns}), mapping.airport, terms, near)
+    columns = guessed(file, mapping, terms)
+    table = FlightTable(file, structs.replace(mapping, columns={**columns}), terms, near)
     return table, [f"{file.path.name}: read {reading_of(columns)}."]
 
 

@@ -118,11 +118,8 @@ class SsimFile:
                 same_flight = first_leg and first_leg.text[:11] == line[:11]
                 legs.append(SsimLeg(record, carrier, first_leg if same_flight else None))
             elif kind == "4":
-                if (
-                    record(31, 33) == CODE_SHARE_DUPLICATE
-                    and legs
-                    and legs[-1].record(3, 13) == record(3, 13)
-                ):
+                is_of_last_leg = legs and legs[-1].record(3, 13) == record(3, 13)
+                if is_of_last_leg and record(31, 33) == CODE_SHARE_DUPLICATE:
                     legs[-1].duplicate = True
             elif kind == "5":
                 carrier = None
@@ -190,10 +187,8 @@ def _days(leg: SsimLeg, first: date, last: date) -> Iterator[date]:
     ):
         raise ValueError(f"{record.text[28:36]!r} are not days of operation such as '1 3 5 7'")
     margin = 1 + abs(shift)
-    earliest, latest = (
-        max(start.toordinal(), first.toordinal() - margin),
-        min(end.toordinal(), last.toordinal() + margin),
-    )
+    earliest = max(start.toordinal(), first.toordinal() - margin)
+    latest = min(end.toordinal(), last.toordinal() + margin)
     for ordinal in range(earliest, latest + 1):
         if weekdays[(ordinal - 1) % 7] != " " and (ordinal - start.toordinal()) // 7 % int(weeks) == 0:
             yield date.fromordinal(ordinal) + timedelta(days=shift)

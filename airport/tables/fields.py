@@ -34,6 +34,7 @@ PERSON = (
 START = r"\bstart|\bbegin|\bfrom\b|\bvon\b|\bab\b|debut|inicio|inizio|desde|\bvan\b|\bopen|offn|ouvert|apert"
 END = r"\bend|\buntil\b|\btill?\b|\bto\b|\bbis\b|\bfin|hasta|\btot\b|\bclos|schlie|schluss|ferme|cierre|eind"
 
+_NO_WORD = "(?!)"  # matches no heading
 _SERIAL_TIME = re.compile(r"[2-7]\d{4}[.,]0*[1-9]\d*")  # a spreadsheet's day number with a time of day
 
 
@@ -43,28 +44,35 @@ class Clue(NamedTuple):
     field: str
     words: str
     fits: Test
-    unless: str = "(?!)"
+    unless: str = _NO_WORD
 
 
 def guess(sample: Sample, clues: Iterable[Clue], known: Mapping[str, str] = {}) -> dict[str, str]:
     """Returns the `known` headings, and one for each other field that a clue finds. Early clues go first."""
     columns = dict(known)
-    for clue in clues:
-        if clue.field not in columns and (found := matches(sample, clue, taken=columns.values())):
-            columns[clue.field] = found[0]
+    for field, named, fits, unless in clues:
+        if field not in columns and (found := matches(sample, named, fits, unless, columns.values())):
+            columns[field] = found[0]
     return columns
 
 
-def matches(sample: Sample, clue: Clue, taken: Collection[str] = ()) -> list[str]:
-    """Returns every heading that the clue fits."""
+def matches(
+    sample: Sample, named: str, fits: Test, unless: str = _NO_WORD, taken: Collection[str] = ()
+) -> list[str]:
+    """Returns every heading not yet `taken` that has the words `named` and not `unless`, if its cells fit."""
     return [
         heading
         for heading, texts in sample.items()
         if heading not in taken
-        and re.search(clue.words, words(heading))
-        and not re.search(clue.unless, words(heading))
-        and clue.fits(filled(texts))
+        and re.search(named, words(heading))
+        and not re.search(unless, words(heading))
+        and fits(filled(texts))
     ]
+
+
+def sampled(sample: Sample, columns: Mapping[str, str], field: str) -> Sequence[str]:
+    """Returns the first cells of a field, or none if no column holds it."""
+    return sample.get(columns.get(field, ""), ())
 
 
 @lru_cache(4096)
@@ -81,12 +89,8 @@ def says_utc(heading: str) -> bool:
 
 def title_says_utc(title: str) -> bool:
     """Says whether the text above a table puts its times in UTC, as a mere time of printing does not."""
-    return bool(
-        re.search(
-            r"(?:times?|zeiten|\bin)(?: [a-z]+){0,3} (?:utc|gmt|zulu)\b",
-            words(re.sub(r"\d:\d\d ?\w+", "", title[:2000])),
-        )
-    )
+    without_times = words(re.sub(r"\d:\d\d ?\w+", "", title[:2000]))
+    return bool(re.search(r"(?:times?|zeiten|\bin)(?: [a-z]+){0,3} (?:utc|gmt|zulu)\b", without_times))
 
 
 def filled(texts: Iterable[str]) -> list[str]:
@@ -145,14 +149,10 @@ def is_date(text: str) -> bool:
 @lru_cache(4096)
 def is_day(text: str) -> bool:
     """Says whether the text is a date, which may lack its year, or the names of weekdays."""
-    is_partial = 2 < len(text) < 30 and re.search(
-        r"\d.*(?:[^\W\d]{3}|\.$)|[^\W\d]{2}.* \d|^\d\d?/\d\d?$", text
-    )
-    return (
-        is_date(text)
-        or named_days(text) is not None
-        or bool(is_partial and with_year(text, date(2024, 7, 1)))
-    )
+    if is_date(text) or named_days(text) is not None:
+        return True
+    lacks_year = r"\d.*(?:[^\W\d]{3}|\.$)|[^\W\d]{2}.* \d|^\d\d?/\d\d?$"
+    return bool(2 < len(text) < 30 and re.search(lacks_year, text) and with_year(text, date(2024, 7, 1)))
 
 
 @lru_cache(4096)

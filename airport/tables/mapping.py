@@ -13,7 +13,7 @@ from msgspec import Struct
 from airport.errors import InputError
 from airport.tables.cells import quoted
 from airport.tables.dates import DateOrder, date_order
-from airport.tables.fields import Clue, guess, matches, says_utc, title_says_utc
+from airport.tables.fields import Clue, guess, sampled, says_utc, title_says_utc
 from airport.tables.moments import Moments
 from airport.tables.reader import Table, TableFile, heading_key
 
@@ -46,13 +46,12 @@ class Layout(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
 
     @property
     def named(self) -> dict[str, str]:
-        """Returns the headings by field. Of a field's several headings, the second is under `field+2`."""
+        """Returns the headings by field, of which one may have several."""
         spelt = {heading_key(field): field for field in self.FIELDS}
-        return {
-            spelt.get(heading_key(key), key) + f"+{number}" * (number > 1): heading
-            for key, headings in self.columns.items()
-            for number, heading in enumerate([headings] if isinstance(headings, str) else headings, 1)
-        }
+        named: dict[str, str] = {}
+        for key, given in self.columns.items():
+            named |= numbered(spelt.get(heading_key(key), key), [given] if isinstance(given, str) else given)
+        return named
 
     @property
     def filters(self) -> dict[str, str]:
@@ -77,18 +76,20 @@ class Layout(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
 class MappedFile:
     """A table whose `columns` are those that the mapping names, those with a field's name, and guesses."""
 
+    KIND: ClassVar[str]  # as an import's account calls it
+
     def __init__(self, file: TableFile, layout: Layout, clues: Sequence[Clue]) -> None:
         self.file, self.layout = file, layout
         self.left_out = Counter[str]()
         self.spread: list[str] = []  # headings that are values themselves, such as the dates of a grid
+        self.needed: tuple[str, ...] = ()  # the fields without which it is refused
         present, named = set(map(heading_key, file.sample)), layout.named
         # A mapping may have been written for another of the airport's tables of this kind.
         self.is_named = any(named.values()) and all(heading_key(h) in present for h in named.values() if h)
         plain = file.headings_found({field: (field,) for field in layout.FIELDS})
         for field, heading in list(plain.items()):  # German calls a day `Tag`
-            claims = {
-                clue.field for clue in clues if clue.words and matches({heading: file.sample[heading]}, clue)
-            }
+            own = {heading: file.sample[heading]}
+            claims = {clue.field for clue in clues if clue.words and guess(own, [clue])}
             if claims and field not in claims and any(clue.field == field for clue in clues):
                 del plain[field]
         exact = {heading_key(heading): heading for heading in file.sample} | {"": ""}
@@ -101,25 +102,21 @@ class MappedFile:
         }
 
     @property
-    def reading(self) -> str:
-        """Returns which heading was taken for which field, where the two differ."""
-        return reading_of(self.columns)
-
-    @property
     def unread(self) -> list[str]:
         """Returns the headings of the columns that are not read."""
         used = {*self.columns.values(), *self.spread, *self.layout.filters.values()}
         return [heading for heading in self.file.sample if heading not in used]
 
-    def require(self, *fields: str) -> None:
-        """Refuses the table unless it has these fields, and all that the mapping names."""
-        wrong = [h for f, h in self.layout.named.items() if h and f in fields and f not in self.columns]
-        if missing := wrong or [field for field in fields if field not in self.columns]:
-            seen = ", ".join(map(quoted, list(self.file.sample)[:30]))
-            raise NeedsMapping(self.file.path, f"has no column {missing[0]!r} among {seen}")
+    def sampled(self, field: str) -> Sequence[str]:
+        """Returns the first cells of a field, or none if no column holds it."""
+        return sampled(self.file.sample, self.columns, field)
 
     def batches(self, size: int) -> Iterator[Table]:
         """Yields the rows that the mapping keeps, with every field and each `spread.HEADING`."""
+        if missing := [field for field in self.needed if field not in self.columns]:
+            wrong = [heading for field, heading in self.layout.named.items() if heading and field in missing]
+            seen = ", ".join(map(quoted, list(self.file.sample)[:30]))
+            raise NeedsMapping(self.file.path, f"has no column {(wrong or missing)[0]!r} among {seen}")
         more = {f"spread.{heading}": heading for heading in self.spread}
         aliases = {name: (heading,) for name, heading in (self.columns | more | self.layout.filters).items()}
         for table in self.file.batches(list(aliases), (), aliases, True, size):
@@ -133,9 +130,13 @@ class MappedFile:
         """Returns a reader for the table's times, which are in UTC if the mapping or this heading says so."""
         is_utc = says_utc(self.columns.get(field, "")) or title_says_utc(self.file.title)
         is_utc = is_utc if self.layout.utc is None else self.layout.utc
-        return Moments(
-            ZoneInfo("UTC") if is_utc else zone, self.layout.date_order or date_order(dates, near), near
-        )
+        order = self.layout.date_order or date_order(dates, near)
+        return Moments(ZoneInfo("UTC") if is_utc else zone, order, near)
+
+
+def numbered(field: str, headings: Sequence[str]) -> dict[str, str]:
+    """Returns a field's several headings under `field`, `field+2` and so on."""
+    return {field + f"+{number}" * (number > 1): heading for number, heading in enumerate(headings, 1)}
 
 
 def reading_of(columns: Mapping[str, str]) -> str:

@@ -1,10 +1,11 @@
 """Moments as plans and rosters give them: a date in one place, and a time of day in another."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from datetime import date, datetime, time, timedelta, tzinfo
 from functools import cache
+from itertools import accumulate
 from zoneinfo import ZoneInfo
 
 from airport.clock import Time, local
@@ -127,7 +128,9 @@ def numbers_as_clocks(columns: Sequence[list[str]]) -> None:
     values = {text: float(text.replace(",", ".")) for text in texts}
     decimals = [part for text in texts if (part := re.split("[.,]", text + ".")[1])]
     top = max(values.values(), default=0)
-    if 2 <= top <= 48 and _are_decimal(decimals) and not any(re.match(r"0\d\d", text) for text in texts):
+    # The digits after the point are parts of an hour (6.5), and not minutes (6.30).
+    are_decimal = not decimals or any(len(part) != 2 or part > "59" for part in decimals)
+    if 2 <= top <= 48 and are_decimal and not any(re.match(r"0\d\d", text) for text in texts):
         minutes = {text: value * 60 for text, value in values.items()}
     elif top < 2 and any(len(part) != 2 for part in decimals):
         minutes = {text: value * 1440 for text, value in values.items()}
@@ -140,15 +143,6 @@ def numbers_as_clocks(columns: Sequence[list[str]]) -> None:
         column[:] = [clocks.get(text, text) for text in column]
 
 
-def _are_decimal(decimals: Iterable[str]) -> bool:
-    """Says whether these digits after the point are parts of an hour (6.5), and not minutes (6.30)."""
-    parts = set(decimals)
-    return not parts or any(len(part) != 2 or part > "59" for part in parts)
-
-
 def filled_down(texts: Sequence[str]) -> list[str]:
     """Returns a column in which a blank cell repeats the one above, as a merged cell is meant to."""
-    column: list[str] = []
-    for text in texts:
-        column.append(column[-1] if column and cells.is_blank(text) else text)
-    return column
+    return list(accumulate(texts, lambda above, text: above if cells.is_blank(text) else text))

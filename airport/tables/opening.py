@@ -6,13 +6,9 @@ from pathlib import Path
 from typing import AnyStr
 
 from airport.errors import InputError
-from airport.tables.records import record_sheet
 from airport.tables.sheets import Sheet, text_sheets
 from airport.tables.text_file import MAX_LINES, OLE_MARK, encoding_of, is_json, is_xml, text_blocks
 from airport.tables.unpacking import MAX_FILE_BYTES, MIB, ZIP_MARK, byte_blocks
-from airport.tables.web_page import is_web_page
-from airport.tables.workbook import workbook_sheets
-from airport.tables.xml_workbook import is_xml_workbook
 
 MAX_LENGTH = 128 * 2**20  # of JSON or XML; parsed, it takes ten times the room
 HELD_BLOCKS = 32  # a longer file is read anew for each pass, and never held whole
@@ -48,7 +44,7 @@ def open_sheets(source: Path | FileBytes, encoding: str | None = None) -> list[S
     """Returns the sheets in which a file's table may stand. `encoding` is for text that is not Unicode."""
     data = source if isinstance(source, FileBytes) else FileBytes(source)
     if data.start.startswith((ZIP_MARK, OLE_MARK)):
-        return workbook_sheets(data.path, b"".join(_at_most(data.path, data)))
+        return _whole_sheets(data.path, b"".join(_at_most(data.path, data)))
     codec, most_lines = encoding_of(data.path, data, encoding), MAX_LINES * data.limit // MAX_FILE_BYTES
     held = list(text_blocks(data.path, data, codec, most_lines)) if data.is_held else None
 
@@ -59,9 +55,19 @@ def open_sheets(source: Path | FileBytes, encoding: str | None = None) -> list[S
         return text_sheets(blocks)
     if len(text := "".join(_at_most(data.path, blocks()))) > MAX_LENGTH:
         raise InputError(data.path, f"is longer than the limit of {MAX_LENGTH:,} characters of JSON or XML")
-    if is_xml(text) and (is_xml_workbook(text) or is_web_page(text)):
-        return workbook_sheets(data.path, text)
-    return [record_sheet(data.path, text)]
+    return _whole_sheets(data.path, text)
+
+
+def _whole_sheets(path: Path, content: bytes | str) -> list[Sheet]:
+    """Returns the sheets of a workbook, a web page, JSON or XML. A day of CSV files loads no such reader."""
+    from airport.tables.records import record_sheet
+    from airport.tables.web_page import is_web_page
+    from airport.tables.workbook import workbook_sheets
+    from airport.tables.xml_workbook import is_xml_workbook
+
+    if isinstance(content, bytes) or (is_xml(content) and (is_xml_workbook(content) or is_web_page(content))):
+        return workbook_sheets(path, content)
+    return [record_sheet(path, content)]
 
 
 def _at_most(path: Path, blocks: Iterable[AnyStr]) -> Iterator[AnyStr]:

@@ -5,16 +5,17 @@ import difflib
 import logging
 import os
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from functools import cached_property, lru_cache
 from itertools import islice
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from airport.errors import InputError
 from airport.tables.body import Body
 from airport.tables.cells import quoted
+from airport.tables.dates import SET_DATE_ORDER, DayOrMonth
 from airport.tables.fields import is_date, is_moment, is_number, is_word
 from airport.tables.opening import open_sheets
 from airport.tables.sheets import MAX_COLUMNS, Sheet
@@ -29,6 +30,8 @@ SUFFIXES = (
 SAMPLE_ROWS = 500
 
 Aliases = Mapping[str, Sequence[str]]
+Row = dict[str, str]
+Value = TypeVar("Value")
 
 log = logging.getLogger(__name__)
 
@@ -41,7 +44,7 @@ class Table(NamedTuple):
     columns: dict[str, list[str]]
     unread: tuple[str, ...] = ()  # the file's other headings
 
-    def rows(self) -> Iterator[tuple[int, dict[str, str]]]:
+    def rows(self) -> Iterator[tuple[int, Row]]:
         """Yields each row's number, and its cells by their columns."""
         for number, texts in zip(self.row_numbers, zip(*self.columns.values(), strict=True), strict=True):
             yield number, dict(zip(self.columns, texts, strict=True))
@@ -59,6 +62,16 @@ class Header(NamedTuple):
     def number(self) -> int | None:
         """Returns the row's number as a user knows it. JSON and XML have none."""
         return self.row + self.sheet.first_row - 1 or None
+
+
+def read_cell(row: Row, field: str, read: Callable[[str], Value]) -> Value:
+    """Returns what `read` makes of a row's cell, and names the field if it fails."""
+    try:
+        return read(row.get(field, ""))
+    except DayOrMonth as doubt:
+        raise ValueError(f"{field}: {doubt}: {SET_DATE_ORDER}") from None
+    except ValueError as error:
+        raise ValueError(f"{field}: {error}") from None
 
 
 def find_file(folder: Path, *names: str) -> Path | None:
@@ -140,9 +153,8 @@ class TableFile:
 
     def headings_found(self, aliases: Aliases) -> dict[str, str]:
         """Returns the heading of each of these columns that the likeliest header has."""
-        header = self.likeliest_header
-        places = _places(header.cells, list(aliases), aliases) if header else {}
-        return {name: header.cells[at[0]].strip() for name, at in places.items()} if header else {}
+        cells = self.likeliest_header.cells if self.likeliest_header else []
+        return {name: cells[at[0]].strip() for name, at in _places(cells, list(aliases), aliases).items()}
 
     def read(
         self,
@@ -188,26 +200,7 @@ class TableFile:
     @cached_property
     def likeliest_header(self) -> Header | None:
         """Returns the widest row of words, above all one that has values below it and none of its own."""
-
-        def likeness(header: Header) -> tuple[bool, int]:
-            below = list(islice((row for row in header.sheet.top[header.row :] if any(row)), 5))
-            cells, texts = header.cells[:MAX_COLUMNS], sum(map(is_word, header.cells[:MAX_COLUMNS]))
-            dates = sum(is_date(cell.strip()) for cell in cells)
-            under = [
-                row[at].strip()
-                for at, cell in enumerate(cells)
-                if is_date(cell.strip())
-                for row in below
-                if row[at:]
-            ]
-            is_grid = any(under) and not any(map(is_date, under))  # a roster's, whose dates are headings
-            values = sum(map(_is_value, cells)) - (dates if is_grid or dates > 4 else 0)
-            has_rows = is_grid or any(
-                _is_value(cell) or "-" in cell for cell in [*below, []][0][:MAX_COLUMNS]
-            )
-            return has_rows and not values and texts + dates > 1, texts + dates - 2 * values
-
-        return max(self._headers((), {}), key=likeness, default=None)
+        return max(self._headers((), {}), key=_likeness, default=None)
 
     def _headers(self, names: Sequence[str], aliases: Aliases) -> Iterator[Header]:
         """Yields every row that could be the header."""
@@ -261,6 +254,19 @@ def _places(cells: Sequence[str], names: Sequence[str], aliases: Aliases) -> dic
     headings.pop("", None)
     keys = ((name, heading_key(alias)) for name in names for alias in reversed(aliases.get(name, (name,))))
     return {name: headings[key] for name, key in keys if key in headings}
+
+
+def _likeness(header: Header) -> tuple[bool, int]:
+    """Returns whether a row has only words, and values below it, and then how many words it has."""
+    below = list(islice((row for row in header.sheet.top[header.row :] if any(row)), 5))
+    cells = header.cells[:MAX_COLUMNS]
+    dated = [at for at, cell in enumerate(cells) if is_date(cell.strip())]
+    under = [row[at].strip() for at in dated for row in below if row[at:]]
+    is_grid = any(under) and not any(map(is_date, under))  # a roster's, whose dates are headings
+    names = sum(map(is_word, cells)) + len(dated)
+    values = sum(map(_is_value, cells)) - (len(dated) if is_grid or len(dated) > 4 else 0)
+    has_rows = is_grid or any(_is_value(cell) or "-" in cell for cell in [*below, []][0][:MAX_COLUMNS])
+    return has_rows and not values and names > 1, names - 2 * values
 
 
 def _is_value(cell: str) -> bool:

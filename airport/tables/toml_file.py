@@ -142,7 +142,6 @@ def in_plain_words(message: str) -> str:
     for term, words in _PLAIN_WORDS.items():
         cause = cause.replace(term, words)
     cause = cause.replace("Expected", "expected", 1).replace("`", "'")
-    place = re.sub(
-        r"\[(\d+)\]", lambda index: f"[{int(index[1]) + 1}]", place.strip(".`")
-    )  # people count from 1
+    # People count from 1.
+    place = re.sub(r"\[(\d+)\]", lambda index: f"[{int(index[1]) + 1}]", place.strip(".`"))
     return f"{place}: {cause}" if place else cause

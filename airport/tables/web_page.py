@@ -93,7 +93,8 @@ class _Page(HTMLParser):
                 raise InputError(self._path, f"has more than the limit of {MAX_TABLES:,} tables")
             above = _joined(self._pieces).splitlines()[-TITLE_LINES:]
             self._pieces.clear()
-            self.tables.append(_Table(Grid(self._path, self._cells), self._heading, above))
+            cells_so_far = self.tables[-1].grid.cells if self.tables else 0
+            self.tables.append(_Table(Grid(self._path, cells_so_far), self._heading, above))
             self._open.append(self.tables[-1])
             self._text, self._heading = [], ""
         elif tag == "tr" and self._open:
@@ -129,11 +130,6 @@ class _Page(HTMLParser):
         super().close()
         if self._open and self._open[-1].grid.rows:
             raise InputError(self._path, "ends within a table, so it may be cut short: export it again")
-
-    @property
-    def _cells(self) -> int:
-        """Returns how many cells the page has had so far."""
-        return self.tables[-1].grid.cells if self.tables else 0
 
     @property
     def _pieces(self) -> list[str]:

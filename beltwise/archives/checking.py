@@ -1,7 +1,7 @@
 """Checks a day or a whole archive: what is read, on which terms each flight is loaded, and what is wrong."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from datetime import date
 from pathlib import Path
 from typing import Literal, NamedTuple
@@ -13,6 +13,7 @@ from airport.day import Day
 from airport.errors import InputError
 from airport.flight_rules import TERM_KEYS
 from airport.layout import Airport
+from airport.progress import Progress
 from airport.tables.reader import find_file
 from airport.terms import Terms, jobs_of, matching_rules, origins
 
@@ -71,7 +72,7 @@ class CheckResult(NamedTuple):
         return sum(finding.severity == severity for finding in self.findings)
 
 
-def check_folder(folder: Path, show: Callable[[int, int], None]) -> CheckResult:
+def check_folder(folder: Path, show: Progress) -> CheckResult:
     """Checks a day's folder, or every day of an archive. A hall that can't be read raises InputError."""
     is_archive = folder.is_dir() and not date_of(folder) and find_file(folder, AIRPORT_FILE) is not None
     archive, folders = (folder, day_folders(folder)) if is_archive else (archive_of(folder), [folder])
@@ -80,10 +81,10 @@ def check_folder(folder: Path, show: Callable[[int, int], None]) -> CheckResult:
     day = None
     for done, own in enumerate(folders, 1):
         reader, day = day_reading(own)
+        odd = [] if reader.errors else [InputError(own, oddity) for oddity in oddities(day)]
         faults: dict[Severity, list[InputError]] = {
             "error": reader.errors + reader.record_errors,
-            "warning": reader.warnings
-            + [InputError(own, it) for it in (() if reader.errors else oddities(day))],
+            "warning": reader.warnings + odd,
             "note": reader.remarks,
         }
         findings += [Finding(kind, str(it.path), it.row, it.cause) for kind in faults for it in faults[kind]]
@@ -94,18 +95,12 @@ def check_folder(folder: Path, show: Callable[[int, int], None]) -> CheckResult:
             idle = unused if idle is None else idle & unused
         show(done, len(folders))
     hall = str(archive / AIRPORT_FILE)
-    findings += [
-        Finding("warning", hall, None, f"rule {n} of [[flights]] matches no flight")
-        for n in sorted(idle or ())
-    ]
-    findings += _of_archive(archive, folders) if is_archive else ()
-    return CheckResult(
-        day.airport if day and not is_archive else read_airport(archive),
-        findings,
-        tables,
-        jobs,
-        None if is_archive else day,
-    )
+    for number in sorted(idle or ()):
+        findings.append(Finding("warning", hall, None, f"rule {number} of [[flights]] matches no flight"))
+    if day and not is_archive:
+        return CheckResult(day.airport, findings, tables, jobs, day)
+    findings += _of_archive(archive, folders)
+    return CheckResult(read_airport(archive), findings, tables, jobs, None)
 
 
 def _of_archive(archive: Path, days: list[Path]) -> Iterator[Finding]:

@@ -1,7 +1,7 @@
 """One import from start to end: gathers, merges, models and writes, and gives an account of it. Internal."""
 
 import shlex
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from datetime import timedelta
 from pathlib import Path
 from typing import NamedTuple
@@ -24,6 +24,7 @@ from airport.importing.seats import read_planes, with_seats
 from airport.importing.sources import Request, Sources, gather
 from airport.importing.target import Target
 from airport.layout import Airport
+from airport.progress import Progress
 from airport.tables.mapping import NeedsMapping
 from airport.twin_settings import TwinSettings
 from airport.wording import counted, some
@@ -60,16 +61,16 @@ class Account(NamedTuple):
     days: list[DayCounts]
 
 
-def import_sources(request: Request, options: ImportOptions, show: Callable[[int, int], None]) -> Account:
+def import_sources(request: Request, options: ImportOptions, show: Progress) -> Account:
     """Imports the sources into the archive, all or nothing. Where it has to ask, it drafts a mapping."""
     check_writable([options.archive / AIRPORT_FILE], overwrite=True)
     target = Target(options.archive, options.overwrite)
-    sources = Sources.open(request, target.airport)
+    sources = Sources(request, target.airport)
     if options.modelling and sources.records:
         raise InputError(sources.records[0].file.path, "is a record of the hall: leave out --model-bags")
     try:
         with collector_paused():
-            return _Import(request, options, sources, target).run(show)
+            return _Import(options, sources, target).run(show)
     except NeedsMapping as refusal:
         raise _with_draft(refusal, sources, target) from None
 
@@ -77,10 +78,10 @@ def import_sources(request: Request, options: ImportOptions, show: Callable[[int
 class _Import:
     """Gathers the flights and merges them with the archive's. `run` then adds all else, and writes."""
 
-    def __init__(self, request: Request, options: ImportOptions, sources: Sources, target: Target) -> None:
+    def __init__(self, options: ImportOptions, sources: Sources, target: Target) -> None:
         self._options, self._sources, self._target = options, sources, target
         by_tail = read_planes(options.planes) if options.planes else {}
-        self._found = found = gather(request, sources, target.airport)
+        self._found = found = gather(sources)
         target.check(found.airport, options.crew)
         listed, known = found.days(), list(filter(found.wants, target.dates()))
         if not listed and not known:
@@ -95,7 +96,7 @@ class _Import:
             near = {day.date + timedelta(days) for day in listed for days in reach}
             known = [day for day in known if day in near]
         self._stored = stored = {day: old for day in known if (old := target.stored(day, self._hall))}
-        self._merger = Merger.of(listed, found.zone, options.overwrite)
+        self._merger = Merger(listed, found.zone, options.overwrite)
         merged = (self._merger.merged(stored[day.date], day) if day.date in stored else day for day in listed)
         self._merged = [with_seats(day, by_tail) for day in merged]
         self._changed = {
@@ -106,7 +107,7 @@ class _Import:
             or (options.modelling and not target.has_bags(day.date))
         }
 
-    def run(self, show: Callable[[int, int], None]) -> Account:
+    def run(self, show: Progress) -> Account:
         """Reads the records, writes every day that has changed, and returns the account."""
         options, sources, target = self._options, self._sources, self._target
         days = sorted(
@@ -206,7 +207,7 @@ def _with_draft(refusal: NeedsMapping, sources: Sources, target: Target) -> Inpu
     """Writes the draft of a mapping, and returns the refusal with the step that it asks for."""
     points = refusal.points if isinstance(refusal, UnknownEvents) else {}
     try:
-        path = write_draft(target.archive, sources, sources.terms(target.airport), points)
+        path = write_draft(target.archive, sources, points)
     except OSError as error:
         advice = f"Name its columns with --mapping (no draft of one could be saved: {error.strerror})"
     else:

@@ -12,7 +12,7 @@ def gathered(tmp_path):
         if mapping:
             options["mapping"] = tmp_path / "mapping.toml"
             options["mapping"].write_text(mapping)
-        return gather(Request([tmp_path / "source"], **options))
+        return gather(Sources(Request([tmp_path / "source"], **options)))
 
     return gathered
 
@@ -21,8 +21,8 @@ def gathered(tmp_path):
 def drafted(tmp_path):
     def drafted(source, **options):
         (tmp_path / "source").write_text(source)
-        sources = Sources.open(Request([tmp_path / "source"], **options))
-        return write_draft(tmp_path / "out", sources, {}, {}).read_text()
+        sources = Sources(Request([tmp_path / "source"], **options))
+        return write_draft(tmp_path / "out", sources, {}).read_text()
 
     return drafted
 
