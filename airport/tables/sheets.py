@@ -49,11 +49,12 @@ def _reader(lines: Iterable[str], separator: str, strict: bool = False) -> Itera
 
 
 def _plain_columns(blocks: TextBlocks, separator: str, skipped: int, width: int) -> Iterator[list[list[str]]]:
-    """Yields each block's columns for as long as all rows are whole, and no cell has quotes or padding.
+    """Yields each block's columns for as long as rows are whole, without quotes, errors or padding.
 
     The csv module takes over at the first other block. It would take a third longer to read a day.
     """
-    marks = (*"\"'#\v\f\x1c\x1d\x1e\x1f", *"\t".replace(separator, ""), f" {separator}", f"{separator} ")
+    padding = (*"\v\f\x1c\x1d\x1e\x1f", *"\t".replace(separator, ""), f" {separator}", f"{separator} ")
+    marks = ('"', "'", "#", "Err:", *padding)
     for block in blocks():
         lines = block.removesuffix("\n").split("\n") if block else []
         lines, skipped = lines[skipped:], max(0, skipped - len(lines))

@@ -132,6 +132,14 @@ def test_plain_blocks_give_what_the_csv_module_gives_wherever_the_blocks_end(lin
     } == expected.columns
 
 
+@pytest.mark.parametrize("error", ["#REF!", "Err:502"])
+@pytest.mark.parametrize("flight", ["XA1", '"XA1"'])
+def test_a_spreadsheets_error_is_refused_with_or_without_quotes_in_the_file(tmp_path, flight, error):
+    (path := tmp_path / "t.csv").write_text(f"flight,destination\n{flight},{error}\n")
+    with pytest.raises(InputError, match=f"cell B2 shows {error}"):
+        read_table(path, ["flight", "destination"])
+
+
 def test_file_names_in_any_case(make_day, tables):
     folder = make_day(bags=None)
     (folder / "Bags.XLSX").write_bytes(workbook(tables["bags"]))
