@@ -70,6 +70,7 @@ _CLOCK = re.compile(
     r"\s*+(?:(?P<half>[ap])\.?m\.?)?\s*+(?P<utc>z|utc|gmt)?\s*+(?P<offset>[+-]\d\d(?::?\d\d)?)?",
     re.IGNORECASE,
 )
+_AS_WRITTEN = re.compile(r"20\d\d-\d\d-\d\dT\d\d:\d\d:\d\d[+-]\d\d:\d\d")
 _SERIAL = re.compile(r"[2-7]\d{4}(?:[.,](\d+))?")  # a spreadsheet's count of days
 _SERIAL_ZERO = date(1899, 12, 30)
 # Seconds or milliseconds, from 2001 to 2033, also as .NET writes them in JSON.
@@ -79,6 +80,9 @@ _NO_DAY = re.compile(r"^(?:1899-12-3[01]|3[01][./]12[./]1899|12/3[01]/1899)[T ]"
 
 def read_stamp(text: str, order: DateOrder | None = None) -> Stamp:
     """Returns a date with or without a time of day. `order` settles 01/02/2025."""
+    if _AS_WRITTEN.fullmatch(text):  # an archive's own spelling, which is many times quicker to read
+        with suppress(ValueError):
+            return Stamp(datetime.fromisoformat(text), has_clock=True)
     if serial := _SERIAL.fullmatch(text):
         seconds = round(float(text.replace(",", ".")) * 86_400)
         return Stamp(datetime.combine(_SERIAL_ZERO, time()) + timedelta(seconds=seconds), bool(serial[1]))
