@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from contextlib import suppress
 from datetime import date, datetime, time, timedelta, tzinfo
 from functools import cache
-from itertools import accumulate
 from zoneinfo import ZoneInfo
 
 from airport.clock import Time, local
@@ -145,4 +144,7 @@ def numbers_as_clocks(columns: Sequence[list[str]]) -> None:
 
 def filled_down(texts: Sequence[str]) -> list[str]:
     """Returns a column in which a blank cell repeats the one above, as a merged cell is meant to."""
-    return list(accumulate(texts, lambda above, text: above if cells.is_blank(text) else text))
+    column: list[str] = []
+    for text in texts:
+        column.append(column[-1] if column and cells.is_blank(text) else text)
+    return column
