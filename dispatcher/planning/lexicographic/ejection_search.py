@@ -19,15 +19,7 @@ from dispatcher.planning.lexicographic.labels import Effort
 from dispatcher.planning.lexicographic.pricing import PricedOption, ResourcePrices, cheapest
 from dispatcher.planning.lexicographic.problem import Reservation
 from dispatcher.planning.lexicographic.scenarios import Rank
-from dispatcher.planning.lexicographic.usage import (
-    BELT,
-    PER_CAROUSEL,
-    POSITIONS,
-    STAFF,
-    STATIONS,
-    STORAGE,
-    TOLERANCE,
-)
+from dispatcher.planning.lexicographic.usage import BELT, PER_CAROUSEL, STAFF, STATIONS, STORAGE, TOLERANCE
 from dispatcher.planning.plan import STAGING
 
 # Costs are in handler periods.
@@ -49,13 +41,7 @@ class EjectionSearch:
         self._first_penalty[:] = HANDLER_PENALTY
         self._first_penalty[STORAGE] = self._first_penalty[BELT::PER_CAROUSEL] = BAG_PENALTY
         self._penalty = self._first_penalty.copy()
-        rules = incumbent.problem.snapshot.airport.loading
-        self._floors = np.zeros_like(incumbent.usage)
-        for flight, task in enumerate(self._tasks):
-            if task.constraints.limits.is_open:
-                close = task.constraints.limits.close
-                self._floors[flight, [STAFF, STATIONS], :close] = task.commitment.held(rules)
-                self._floors[flight, POSITIONS, :close] = task.commitment.flight.positions
+        self._held = np.array([task.held for task in self._tasks])
         self._freedoms = [task.constraints for task in self._tasks]
         self._movable = np.array([not task.commitment.fixed for task in self._tasks])
 
@@ -99,15 +85,13 @@ class EjectionSearch:
                 if tasks[f].bags < tasks[flight].bags and incumbent.bookings[f].rank != ranks[f]
             }
             for _ in range(SWAPS):
-                if (
-                    not smaller
-                    or self._budget.seconds_left <= 0
-                    or self._swap(flight, targets[flight], smaller, ranks)
-                ):
+                if not smaller or self._budget.seconds_left <= 0:
+                    break
+                if self._swap(flight, targets[flight], smaller, ranks):
                     break
 
     def _swap(self, flight: int, target: Rank, rivals: set[int], ranks: Sequence[Rank]) -> bool:
-        """Says whether that settles it. The rival that was tried is struck off."""
+        """Tries to raise the flight in place of a rival, who is struck off, and says whether all fit."""
         incumbent, undo = self._incumbent, self._begin()
         self._move(flight, target, undo)
         if not incumbent.fits and (in_the_way := rivals.intersection(self._in_the_way().tolist())):
@@ -137,7 +121,7 @@ class EjectionSearch:
         """Flights that open soon go back to where their containers are staged, if no rank suffers."""
         incumbent, soon = self._incumbent, STAGING // self._incumbent.problem.snapshot.airport.loading.period
         for flight, home in incumbent.homes.items():
-            rank, _, (carousel, profile), _ = incumbent.bookings[flight]
+            rank, (carousel, profile), _ = incumbent.bookings[flight]
             if profile.opening is None or profile.opening > soon or self._budget.seconds_left <= 0:
                 continue
             self._freedoms[flight] = self._freedoms[flight]._replace(carousels=np.array([home]))
@@ -185,7 +169,7 @@ class EjectionSearch:
         resource, period = cells[self._random.integers(len(cells))].tolist()
         carousel, kind = divmod(resource - STATIONS, PER_CAROUSEL)
         kind = resource if carousel < 0 else STATIONS + kind
-        takers = (incumbent.usage[:, kind, period] > self._floors[:, kind, period]) & self._movable
+        takers = (incumbent.usage[:, kind, period] > self._held[:, kind, period]) & self._movable
         return np.flatnonzero(takers if carousel < 0 else takers & (incumbent.carousels == carousel))
 
     def _move(self, flight: int, rank: Rank, undo: dict[int, Reservation]) -> PricedOption:
@@ -207,9 +191,7 @@ class EjectionSearch:
 
     def _cheapest(self, flight: int, rank: Rank, limit: Floats) -> PricedOption:
         """Returns the flight's cheapest option within the limit, at the present prices and penalties."""
-        task, tariff = (
-            self._tasks[flight],
-            ResourcePrices(self._price, self._penalty, self._incumbent.free, limit),
-        )
+        scenario = self._tasks[flight].scenarios.at(rank)
+        tariff = ResourcePrices(self._price, self._penalty, self._incumbent.free, limit)
         home = self._incumbent.homes.get(flight, NOWHERE)
-        return cheapest(task.scenarios.at(rank), self._freedoms[flight], tariff, math.inf, EFFORT, home)
+        return cheapest(scenario, self._freedoms[flight], tariff, math.inf, EFFORT, home)

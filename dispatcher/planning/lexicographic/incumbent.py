@@ -78,18 +78,17 @@ class Incumbent:
     def release_early(self) -> None:
         """Moves releases forward where no rank suffers, since an empty storage leaves more slack."""
         for flight, task in enumerate(self.problem.tasks):
-            rank, _, (carousel, profile), _ = self.bookings[flight]
+            rank, (carousel, profile), _ = self.bookings[flight]
             if profile.opening is not None:
                 for release in range(profile.opening, profile.release):
-                    if self.offer(
-                        flight, task.book(rank, Option(carousel, profile._replace(release=release)))
-                    ):
+                    earlier = Option(carousel, profile._replace(release=release))
+                    if self.offer(flight, task.book(rank, earlier)):
                         break
 
     def plans(self) -> dict[FlightKey, FlightPlan]:
         """Returns each flight's plan as it stands."""
         plans = {}
-        for task, (_, _, (carousel, profile), _) in zip(self.problem.tasks, self.bookings, strict=True):
+        for task, (_, (carousel, profile), _) in zip(self.problem.tasks, self.bookings, strict=True):
             flight, floor, _ = task.commitment
             plan = FlightPlan(None if carousel == NOWHERE else carousel, profile, floor.breach)
             plans[flight.key] = declared(flight, plan, self.problem.snapshot)

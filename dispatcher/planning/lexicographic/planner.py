@@ -43,17 +43,11 @@ class Lexicographic:
         if not snapshot.flights:
             return Plan(snapshot.start, {}, self.name)
         self._check(snapshot)
-        budget = budget.part(CLIMB_SHARE)
         incumbent = Incumbent(LadderProblem(snapshot, LADDER))
         if previous:
             incumbent.resume(previous)
-        climb = Climb(incumbent, self._solver, budget)
-        proven = True
-        for stage in LADDER:
-            proven &= budget.seconds_left > 0 and climb.through(stage)
-            if stage == ALL_LOADED:
-                climb.top_up()
-        climb.finish()
+        climb = Climb(incumbent, self._solver, budget.part(CLIMB_SHARE))
+        proven = climb.run()
         return Plan(snapshot.start, incumbent.plans(), self.name, cut_short=not proven, solves=climb.solves)
 
     def _check(self, snapshot: Snapshot) -> None:
@@ -79,6 +73,18 @@ class Climb:
         self._reached = Rank()  # by a flight that never fell short
         self.solves: Counter[str] = Counter()
 
+    def run(self) -> bool:
+        """Climbs the whole ladder, and says whether every stage is proven optimal."""
+        proven = True
+        for stage in LADDER:
+            proven &= self._budget.seconds_left > 0 and self.through(stage)
+            if stage == ALL_LOADED:
+                self._negotiation.top_up()
+        # What is left is a choice among the plans of the ranks reached.
+        self._negotiation.go_home()
+        self._incumbent.release_early()
+        return proven
+
     def through(self, stage: Stage) -> bool:
         """Climbs one stage, and says whether it is proven that no plan raises more flights."""
         incumbent, tasks = self._incumbent, self._incumbent.problem.tasks
@@ -98,15 +104,6 @@ class Climb:
         if stage.part == "loaded":
             self._negotiation.break_ties(ranks, targets)
         return proven
-
-    def top_up(self) -> None:
-        """Gives what is still free to the flights that fell short of their certain bags."""
-        self._negotiation.top_up()
-
-    def finish(self) -> None:
-        """Chooses among the plans of the ranks reached."""
-        self._negotiation.go_home()
-        self._incumbent.release_early()
 
     def _search(self, ranks: Sequence[Rank], targets: Mapping[int, Rank]) -> bool:
         """Solves a stage by branch-and-price, and says whether its optimum is proven."""

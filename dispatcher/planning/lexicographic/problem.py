@@ -5,19 +5,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from airport.rules import Rules
 from dispatcher.arrays import Floats
 from dispatcher.planning.capacities import Capacities
 from dispatcher.planning.commitments import Commitment, commitments
 from dispatcher.planning.lexicographic.constraints import NOWHERE, Option, ProfileConstraints, constraints_of
-from dispatcher.planning.lexicographic.scenarios import Rank, Scenario, Scenarios, Stage
+from dispatcher.planning.lexicographic.scenarios import Rank, Scenarios, Stage
 from dispatcher.planning.lexicographic.usage import (
     BELT,
+    KINDS,
     PER_CAROUSEL,
     POSITIONS,
     STAFF,
     STATIONS,
     STORAGE,
+    take,
     usage_of,
 )
 from dispatcher.planning.reserve import closing_stays, staying
@@ -28,7 +29,6 @@ class Reservation(NamedTuple):
     """Holds an option that meets the flight's scenario at this rank."""
 
     rank: Rank
-    scenario: Scenario
     option: Option
     usage: Floats
 
@@ -40,7 +40,8 @@ class FlightProblem(NamedTuple):
     floor: Option
     constraints: ProfileConstraints
     scenarios: Scenarios
-    reach: Floats  # [resource, period]: the limits, less what other open flights hold in any plan
+    held: Floats  # [kind, period]: what it takes in any plan, which is nothing until it is open
+    reach: Floats  # [resource, period]: the limits, less what the other flights hold
 
     @property
     def bags(self) -> float:
@@ -49,9 +50,9 @@ class FlightProblem(NamedTuple):
 
     def book(self, rank: Rank, option: Option) -> Reservation | None:
         """Returns the option as a reservation at this rank, if it meets it."""
-        scenario = self.scenarios.at(rank)
-        usage, meets = usage_of(scenario, np.array(option.profile.handlers, np.int64), option.profile.release)
-        return Reservation(rank, scenario, option, usage) if meets else None
+        handlers = np.array(option.profile.handlers, np.int64)
+        usage, meets = usage_of(self.scenarios.at(rank), handlers, option.profile.release)
+        return Reservation(rank, option, usage) if meets else None
 
     def booked(self, rank: Rank, option: Option) -> Reservation:
         """Returns the reservation of an option that is known to meet the rank."""
@@ -64,57 +65,50 @@ class LadderProblem:
     """Holds the hall's limits, and each flight's problem."""
 
     def __init__(self, snapshot: Snapshot, ladder: Sequence[Stage]) -> None:
-        self.snapshot, self.limits = snapshot, _limits(snapshot)
-        airport, made = snapshot.airport, commitments(snapshot)
-        unheld, stations = self.limits.copy(), int(snapshot.stations.max())
-        for commitment in made:
-            _hold(unheld, commitment, airport.loading, -1)
+        airport, free, stations = snapshot.airport, Capacities(snapshot), int(snapshot.stations.max())
+        self.snapshot, self.limits = snapshot, _limits(snapshot, free)
+        made = commitments(snapshot, free)
+        floors = [Option(NOWHERE if carousel is None else carousel, own) for _, (carousel, own, _), _ in made]
+        held, all_held = [_held(commitment, snapshot) for commitment in made], np.zeros_like(self.limits)
+        for floor, usage in zip(floors, held, strict=True):
+            take(all_held, usage, floor.carousel, -1.0)
         # Flights that are open stay, even where the hall reports more of them than it has positions.
-        lacking = np.maximum(-unheld[POSITIONS::PER_CAROUSEL], 0)
-        self.limits[POSITIONS::PER_CAROUSEL] += lacking
-        unheld[POSITIONS::PER_CAROUSEL] += lacking
-        reserve = _reserve(snapshot, made)
-        self.limits[STAFF] -= reserve
-        unheld[STAFF] -= reserve
+        positions = slice(POSITIONS, None, PER_CAROUSEL)
+        self.limits[positions] = np.maximum(self.limits[positions], all_held[positions])
+        # The reserve gets only the handlers whom the floors leave free.
+        self.limits[STAFF] -= np.minimum(_reserve(snapshot, made), free.handlers[0])
         self.tasks = []
-        for commitment in made:
-            flight, (carousel, profile, _), _ = commitment
-            reach = unheld.copy() if flight.loading else unheld
-            _hold(reach, commitment, airport.loading, 1)
-            floor = Option(NOWHERE if carousel is None else carousel, profile)
-            constraints = constraints_of(flight, airport.loading, stations)
-            self.tasks.append(
-                FlightProblem(commitment, floor, constraints, Scenarios(flight, airport, ladder), reach)
-            )
+        for commitment, floor, usage in zip(made, floors, held, strict=True):
+            reach = self.limits - all_held
+            take(reach, usage, floor.carousel, -1.0)
+            constraints = constraints_of(commitment.flight, airport.loading, stations)
+            scenarios = Scenarios(commitment.flight, airport, ladder)
+            self.tasks.append(FlightProblem(commitment, floor, constraints, scenarios, usage, reach))
 
 
-def _limits(snapshot: Snapshot) -> Floats:
+def _limits(snapshot: Snapshot, hall: Capacities) -> Floats:
     """Returns what the hall has, as [resource, period]."""
-    airport = snapshot.airport
-    limits = np.empty((STATIONS + PER_CAROUSEL * len(airport.carousels), snapshot.horizon))
-    limits[STAFF] = Capacities(snapshot).handlers[0]
-    limits[STORAGE] = max(0, airport.storage.capacity - snapshot.stored_elsewhere)
-    limits[STATIONS::PER_CAROUSEL] = snapshot.stations
-    limits[BELT::PER_CAROUSEL] = [[carousel.belt] for carousel in airport.carousels]
-    limits[POSITIONS::PER_CAROUSEL] = snapshot.positions
+    carousels = snapshot.airport.carousels
+    limits = np.empty((STATIONS + PER_CAROUSEL * len(carousels), snapshot.horizon))
+    limits[STAFF], limits[STORAGE] = hall.handlers[0], hall.storage
+    limits[STATIONS::PER_CAROUSEL] = hall.stations
+    limits[BELT::PER_CAROUSEL] = [[carousel.belt] for carousel in carousels]
+    limits[POSITIONS::PER_CAROUSEL] = hall.positions
     return limits
 
 
 def _reserve(snapshot: Snapshot, made: Sequence[Commitment]) -> Floats:
-    """Returns the whole handlers who are expected to stay at slipping flights, as far as the floors allow."""
-    bound = np.array([flight.handlers for flight in snapshot.closing]) @ closing_stays(snapshot)
-    spare = Capacities(snapshot).handlers[0]
+    """Returns the whole handlers who are expected to stay at slipping flights."""
+    bound: Floats = np.array([flight.handlers for flight in snapshot.closing]) @ closing_stays(snapshot)
     for flight, floor, _ in made:
         bound += max(1, floor.profile.handlers[-1]) * staying(flight, snapshot.horizon)
-        spare[: flight.close] -= floor.profile.handlers
-    reserve: Floats = np.minimum(bound.round(), spare)
-    return reserve
+    return bound.round()
 
 
-def _hold(table: Floats, commitment: Commitment, rules: Rules, times: int) -> None:
-    """Adds to the table so many times what an open flight holds in any plan."""
-    flight, carousel = commitment.flight, commitment.floor.carousel
-    if flight.loading and carousel is not None:
-        held = np.array(commitment.held(rules))
-        table[[STAFF, STATIONS + PER_CAROUSEL * carousel], : flight.close] += times * held
-        table[POSITIONS + PER_CAROUSEL * carousel, : flight.close] += times * flight.positions
+def _held(commitment: Commitment, snapshot: Snapshot) -> Floats:
+    """Returns what the flight takes in any plan, as [kind, period]."""
+    flight, usage = commitment.flight, np.zeros((KINDS, snapshot.horizon))
+    if flight.loading:
+        usage[[STAFF, STATIONS], : flight.close] = commitment.held(snapshot.airport.loading)
+        usage[POSITIONS, : flight.close] = flight.positions
+    return usage

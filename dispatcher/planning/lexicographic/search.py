@@ -106,10 +106,8 @@ class BranchAndPrice:
     def _solve_restricted_master(self) -> None:
         """Solves an integer program over all columns of the stage, whichever branch they came from."""
         master, (nodes, columns) = self._stage.master, self._solved_at
-        if (
-            self.nodes < nodes + NODES_BETWEEN_SOLVES
-            or len(master.columns) < columns + COLUMNS_BETWEEN_SOLVES
-        ):
+        new_nodes, new_columns = self.nodes - nodes, len(master.columns) - columns
+        if new_nodes < NODES_BETWEEN_SOLVES or new_columns < COLUMNS_BETWEEN_SOLVES:
             return
         self._solved_at = self.nodes, len(master.columns)
         self._stage.restrict({})
@@ -126,10 +124,8 @@ class BranchAndPrice:
             incumbent.replace(undo)
             return
         for flight, old in undo.items():  # a solver moves flights for no reason, and the hall minds
-            if (
-                old.rank == incumbent.bookings[flight].rank
-                and old.option != incumbent.bookings[flight].option
-            ):
+            new = incumbent.bookings[flight]
+            if old.rank == new.rank and old.option != new.option:
                 incumbent.offer(flight, old)
 
 

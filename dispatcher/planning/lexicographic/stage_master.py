@@ -100,10 +100,8 @@ class StageMaster:
             if task.commitment.fixed:
                 continue  # the master has all its columns
             (ranks, constraints), lowest = self.domain(flight), 0.0
-            tariff, thrift = (
-                ResourcePrices(price, nothing, nothing, task.reach),
-                THRIFT * int(constraints.most.sum()),
-            )
+            tariff = ResourcePrices(price, nothing, nothing, task.reach)
+            thrift = THRIFT * int(constraints.most.sum())
             for rank in ranks:
                 worth = float(relaxation.flight_prices[flight]) - self._cost(flight, rank)
                 if worth > WORTHWHILE:
@@ -123,15 +121,13 @@ class StageMaster:
     def _first_columns(self, incumbent: Incumbent) -> Iterator[Column[Choice | None]]:
         """Yields the incumbent's options at other ranks, and generated ones for flights that are short."""
         for flight, (task, (ranks, constraints)) in enumerate(zip(self._tasks, self.domains, strict=True)):
-            rank, _, option, _ = incumbent.bookings[flight]
+            rank, option, _ = incumbent.bookings[flight]
             for other in ranks:
                 if other != rank and task.book(other, option):
                     yield self.column(flight, Choice(other, option))
             if rank != ranks[0] and not task.commitment.fixed and len(constraints.carousels):
-                spare = incumbent.free[
-                    STATIONS + PER_CAROUSEL * constraints.carousels, : len(constraints.most)
-                ].sum(axis=1)
-                carousel = int(constraints.carousels[spare.argmax()])
+                stations = incumbent.free[STATIONS::PER_CAROUSEL, : len(constraints.most)].sum(axis=1)
+                carousel = int(max(constraints.carousels, key=stations.__getitem__))
                 for profile in minimal_profiles(task.scenarios.at(ranks[0]), constraints, GENERATED):
                     yield self.column(flight, Choice(ranks[0], Option(carousel, profile)))
 
@@ -144,12 +140,10 @@ def _can_bind(problem: LadderProblem, domains: Sequence[Domain]) -> Flags:
         bags = scenario.stored + scenario.on_belt + scenario.arrivals.cumsum()
         demand[STORAGE, :close] += scenario.storage_share * bags
         if constraints.limits.is_open or constraints.limits.earliest <= constraints.limits.latest:
-            working = slice(constraints.limits.earliest, close)
+            working, places = slice(constraints.limits.earliest, close), PER_CAROUSEL * constraints.carousels
             demand[STAFF, working] += constraints.most[working]
-            demand[STATIONS + PER_CAROUSEL * constraints.carousels, working] += constraints.most[working]
-            demand[BELT + PER_CAROUSEL * constraints.carousels, working] += (
-                scenario.belt_share * bags[working]
-            )
-            demand[POSITIONS + PER_CAROUSEL * constraints.carousels, working] += scenario.positions
+            demand[STATIONS + places, working] += constraints.most[working]
+            demand[BELT + places, working] += scenario.belt_share * bags[working]
+            demand[POSITIONS + places, working] += scenario.positions
     demand[STATIONS::PER_CAROUSEL] = np.minimum(demand[STATIONS::PER_CAROUSEL], problem.limits[STAFF])
     return demand > problem.limits + TOLERANCE
