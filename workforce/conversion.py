@@ -1,9 +1,10 @@
 """Restates an instance for periods of another length."""
 
+from collections.abc import Callable
 from math import ceil
+from typing import Any
 
 import msgspec
-from msgspec.structs import replace
 
 from airport.errors import BeltwiseError
 from workforce.instance import Instance, PeriodLength
@@ -22,41 +23,22 @@ def converted(instance: Instance, old: PeriodLength, new: PeriodLength) -> Insta
     def cap(people: int) -> int:
         return ceil(people * share)
 
-    courses = [
-        replace(
-            own,
-            training_periods=length(own.training_periods),
-            training_cost=amount(own.training_cost),
-            class_size=own.class_size and cap(own.class_size),
-        )
-        for own in instance.courses
-    ]
-    hires = [
-        replace(
-            own,
-            recruiting_periods=own.recruiting_periods and length(own.recruiting_periods),
-            hiring_cap=own.hiring_cap and cap(own.hiring_cap),
-            term=own.term and length(own.term),
-            salary=own.salary and amount(own.salary),
-        )
-        for own in instance.hires
-    ]
-    keys = msgspec.to_builtins(instance.steady(instance.demand)) | {
-        "period": new,
-        "salary": list(map(amount, instance.salary)),
-        "resignation": list(map(amount, instance.resignation)),
-        "training_periods": list(map(length, instance.training_periods)),
-        "training_cost": list(map(amount, instance.training_cost)),
-        "class_size": list(map(cap, instance.class_size)),
-        "recruiting_periods": length(instance.recruiting_periods),
-        "hiring_cap": instance.hiring_cap and cap(instance.hiring_cap),
-        "shortage_penalty": amount(instance.shortage_penalty),
-        "discount": min(round(instance.discount**share, 6), 0.9999),
-        "overtime": [replace(band, cost=amount(band.cost)) for band in instance.overtime],
-        "courses": courses,
-        "hires": hires,
+    units: dict[str, Callable[[Any], float]] = {
+        **dict.fromkeys(("salary", "training_cost", "cost", "shortage_penalty", "resignation"), amount),
+        **dict.fromkeys(("training_periods", "recruiting_periods", "term"), length),
+        **dict.fromkeys(("class_size", "hiring_cap"), cap),
     }
+
+    def restated(value: Any, key: str = "") -> Any:
+        if isinstance(value, dict):  # A key means the same in the instance and in each of its tables.
+            return {name: restated(own, name) for name, own in value.items()}
+        if isinstance(value, tuple | list):
+            return [restated(own, key) for own in value]
+        return units[key](value) if key in units else value
+
+    keys = restated(msgspec.to_builtins(instance.steady(instance.demand)))
+    keys |= {"period": new.value, "discount": min(round(instance.discount**share, 6), 0.9999)}
     try:
-        return msgspec.convert(msgspec.to_builtins(keys), Instance)
+        return msgspec.convert(keys, Instance)
     except msgspec.ValidationError as error:
         raise BeltwiseError(f"an instance by the {old} can't be restated by the {new}: {error}") from error
