@@ -86,6 +86,7 @@ def test_names_stay_text_in_tables_and_reports(workforce, small, tmp_path):
         ("evaluate", "name a policy"),
         ("evaluate --base 3", "`base` needs one number for each level: 2, not 1"),
         ("evaluate --base 3,,3", "--base takes whole numbers"),
+        ("evaluate --base 3,3 --capacity 1,[],2", "--capacity takes whole numbers"),
         ("evaluate --minimum 2", "need --base"),
         ("evaluate --base 3,999999", "base"),
         ("optimize --report report.doc", ".png"),

@@ -71,15 +71,18 @@ def given_policy(
         return file
     if file:
         raise BeltwiseError("name a policy by --base or by --policy-file, not by both")
-    places = _words(capacity or "")
     return {
         "base": counts("--base", base),
         "minimum": counts("--minimum", minimum or ""),
-        "capacity": [
-            None if word.lower() in ("none", "null") else counts("--capacity", word or ",")[0]
-            for word in places
-        ],
+        "capacity": [_capacity(word) for word in _words(capacity or "")],
     }
+
+
+def _capacity(word: str) -> int | None:
+    """Reads one course's capacity, which may be none but not empty."""
+    if word.lower() in ("none", "null"):
+        return None
+    return counts("--capacity", word if _words(word) else ",")[0]
 
 
 def _words(text: str) -> list[str]:
