@@ -222,10 +222,8 @@ class Instance(_Table, frozen=True, kw_only=True):
     def planned_periods(self) -> list[int]:
         """Returns the places in `demand_factors` that are planned, in order. A season may span New Year."""
         names, span = self.listed_periods, self.season or SeasonSpan()
-        first, last = (
-            place_of(span.start or names[0], names, "period"),
-            place_of(span.end or names[-1], names, "period"),
-        )
+        first = place_of(span.start or names[0], names, "period")
+        last = place_of(span.end or names[-1], names, "period")
         return [(first + step) % len(names) for step in range((last - first) % len(names) + 1)]
 
     @property

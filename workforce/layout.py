@@ -4,7 +4,6 @@ The first rows are the levels' permanent full-time workers, and the first intake
 """
 
 from collections.abc import Sequence
-from itertools import compress
 from math import inf
 from typing import NamedTuple
 
@@ -62,23 +61,21 @@ class CrewLayout:
             self._add_course(course)
         for hire in instance.hires:
             self._add_hire(hire)
-        self.model = Model(self._intakes(), self._prices(), self._flows())
         # Times a crew, these give each level's full-time equivalents at work, and its people to come.
         self.at_work = self._by_level([row.hours * (not row.waiting) for row in self.rows])
         self.on_the_way = self._by_level([row.waiting > 0 for row in self.rows])
         self.positions = _singles([self._position(intake) for intake in self.intakes])
+        self.model = Model(self._intakes(), self._prices(), self._flows())
 
     @property
     def intake_names(self) -> list[str]:
         """Returns the intakes' names. A usual course has that of its level."""
         return [intake.name for intake in self.intakes]
 
-    def crew(self, available: Sequence[int], trainees: Sequence[Sequence[int]] = ()) -> Singles:
-        """Returns the crew in which `trainees[i][k]` people of intake i finish k periods after this one."""
+    def crew(self, available: Sequence[int]) -> Singles:
+        """Returns the crew that has so many workers at each level, and nobody else."""
         crew = np.zeros(len(self.rows), np.float32)
         crew[: self.levels] = available
-        for intake, cohorts in zip(self.intakes, trainees, strict=False):
-            crew[intake.waiting_rows[: len(cohorts)]] = cohorts
         return crew
 
     def _add_course(self, course: Course) -> None:
@@ -146,22 +143,20 @@ class CrewLayout:
         caps += [(courses[0].class_size, {at for at in recruits if at == 0 or at >= len(courses)})]
         caps += [(hire.hiring_cap, {at}) for at, hire in enumerate(instance.hires, len(courses))]
         caps = [(most, counted) for most, counted in caps if most is not None]
+        order = sorted(places, key=lambda at: (-self.intakes[at].level, self.intakes[at].lead_time))
+        counts = [[at in counted for at in places] for _, counted in caps]
         return Intakes(
-            order=np.array(
-                sorted(places, key=lambda at: (-self.intakes[at].level, self.intakes[at].lead_time))
-            ),
+            order=np.array(order),
             source=np.array([intake.source for intake in self.intakes]),
             entry=np.array([intake.entry for intake in self.intakes]),
             cap=_singles([most for most, _ in caps]),
-            counted=np.array([[at in own for at in places] for _, own in caps], bool).reshape(
-                -1, len(places)
-            ),
+            counted=np.array(counts, bool).reshape(-1, len(places)),
         )
 
     def _prices(self) -> CostModel:
         """Works out each row's work and wage."""
         instance, span = self.instance, self.instance.season or SeasonSpan()
-        supply = self._by_level([row.hours * (not row.waiting) for row in self.rows])
+        supply = self.at_work.copy()
         for at, row in enumerate(self.rows):
             if row.course:
                 supply[row.level, at] = row.hours * row.course.productivity_target
@@ -185,8 +180,7 @@ class CrewLayout:
     def _flows(self) -> Flows:
         """Gathers where each row's people go."""
         successor = [row.successor for row in self.rows]
-        reached = [at in successor for at in range(len(self.rows))]
-        state_rows = list(compress(range(len(self.rows)), reached))
+        state_rows = sorted(set(successor) - {OUTSIDE})
         return Flows(np.array(successor), np.array([row.fallback for row in self.rows]), np.array(state_rows))
 
     def _position(self, intake: Intake) -> list[float]:

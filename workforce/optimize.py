@@ -67,9 +67,7 @@ def improve_by_weights(simulator: Simulator, rule: Rule, progress: Progress = si
 def optimize(
     simulator: Simulator, name: PolicyName, search: Search = Search.RACING, progress: Progress = silent
 ) -> Result:
-    """Finds the cheapest policy of the named kind, with its figures."""
-    if name is PolicyName.EXACT:
-        return optimize_exactly(simulator.instance, ExactSettings(), progress)
+    """Finds the cheapest policy of any kind but `exact`, with its figures."""
     policy = find_policy(simulator, name, search, progress)
     if name is not PolicyName.IMPROVED:
         return Result(name, policy, simulate(simulator, policy))

@@ -1,36 +1,30 @@
-"""The policies: stock rules with and without seasons, the weighted rule, and a table of decisions."""
+"""The policies: stock rules with and without seasons, the weighted rule, and a table of decisions.
+
+Each gives the simulator its `controls`, and has a stock `rule` that it is, has grown from, or falls back on.
+"""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import Protocol
+from typing import Annotated
 
 import numpy as np
+from msgspec import Meta, Struct
 
 from workforce.controls import LIMITS, NEED, ROOM, SPARE, Controls
+from workforce.instance import MAX_WORKERS
 from workforce.layout import CrewLayout
 from workforce.model import Singles
 from workforce.ranking import rank_terms
 
+MOST_PEOPLE = 3 * MAX_WORKERS  # A search may go well beyond the first guess, which is what is limited.
+
 Decision = tuple[int, ...]  # How many start on each intake.
+People = Annotated[int, Meta(ge=0, le=MOST_PEOPLE)]
+Margin = Annotated[int, Meta(ge=-MOST_PEOPLE, le=MOST_PEOPLE)]
 
 
-class Policy(Protocol):
-    """Decides how many people start on each intake."""
-
-    @property
-    def rule(self) -> "Rule":
-        """Returns the stock rule that the policy is, has grown from, or falls back on."""
-
-    def controls(self, layout: CrewLayout) -> Controls:
-        """Returns the policy in the form that the simulator reads."""
-
-    def home(self, layout: CrewLayout) -> Singles:
-        """Returns the crew from which a simulation of the long run sets out, in the first season."""
-
-
-@dataclass(frozen=True)
-class StockRule:
+class StockRule(Struct, frozen=True, omit_defaults=True, forbid_unknown_fields=True):
     """Keeps each level at its stock (equations 2.12 to 2.17).
 
     Fill each course until its level and all those above, trainees included, are at their `base`
@@ -43,10 +37,10 @@ class StockRule:
     The stocks are a core of permanent full-time people, and only a contract counts those on contracts.
     """
 
-    base: tuple[int, ...]
-    minimum: tuple[int, ...] = ()  # For each level but the top.
-    capacity: tuple[int | None, ...] = ()  # For each usual course; None is no limit.
-    margin: tuple[int, ...] = ()  # For each option, in its own people. Without any, no option is used.
+    base: tuple[People, ...]
+    minimum: tuple[People, ...] = ()  # For each level but the top.
+    capacity: tuple[People | None, ...] = ()  # For each usual course; None is no limit.
+    margin: tuple[Margin, ...] = ()  # For each option, in its own people. Without any, no option is used.
 
     @property
     def rule(self) -> "StockRule":
@@ -66,10 +60,6 @@ class StockRule:
     def controls(self, layout: CrewLayout) -> Controls:
         """Returns the stocks as the offsets of limits."""
         return Controls(_offsets(layout, self)[None], _stock_weights(layout))
-
-    def home(self, layout: CrewLayout) -> Singles:
-        """Returns the base stocks as a crew."""
-        return layout.crew(self.base)
 
 
 @dataclass(frozen=True)
@@ -91,10 +81,6 @@ class SeasonalRule:
     def controls(self, layout: CrewLayout) -> Controls:
         """Returns the limits, with each season's stocks as its offsets."""
         return Controls(np.array([_offsets(layout, rule) for rule in self.seasons]), _stock_weights(layout))
-
-    def home(self, layout: CrewLayout) -> Singles:
-        """Returns the first season's base stocks as a crew."""
-        return self.seasons[0].home(layout)
 
 
 Rule = StockRule | SeasonalRule
@@ -118,10 +104,6 @@ class WeightedRule:
         """Returns the limits as they were tuned."""
         return Controls(self.offset, self.weight)
 
-    def home(self, layout: CrewLayout) -> Singles:
-        """Returns the stock rule's home."""
-        return self.rule.home(layout)
-
 
 @dataclass(frozen=True, eq=False)
 class DecisionTable:
@@ -129,7 +111,7 @@ class DecisionTable:
 
     starts: Singles  # [season, rank, intake]
     most_workers: int
-    best_crew: Singles
+    best_crew: Singles  # From which the future is cheapest.
     rule: Rule
 
     def controls(self, layout: CrewLayout) -> Controls:
@@ -137,9 +119,13 @@ class DecisionTable:
         terms = rank_terms(layout.model.flows.state_rows, self.most_workers)
         return self.rule.controls(layout)._replace(table=self.starts, rank_terms=terms)
 
-    def home(self, layout: CrewLayout) -> Singles:
-        """Returns the crew from which the future is cheapest."""
-        return self.best_crew
+
+Policy = Rule | WeightedRule | DecisionTable
+
+
+def home(layout: CrewLayout, policy: Policy) -> Singles:
+    """Returns the crew from which the long run sets out: a table's best, or the first base stocks."""
+    return policy.best_crew if isinstance(policy, DecisionTable) else layout.crew(policy.rule.seasons[0].base)
 
 
 def fixed(layout: CrewLayout, decision: Sequence[int]) -> Controls:

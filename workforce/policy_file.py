@@ -26,16 +26,23 @@ from workforce.controls import LIMITS
 from workforce.exact.process import size_of
 from workforce.exact.solve import MOST_TRANSITIONS
 from workforce.fingerprint import Fingerprint, fingerprint, matching_periods, shape_of
-from workforce.instance import MAX_WORKERS, Instance
+from workforce.instance import Instance
 from workforce.layout import CrewLayout
-from workforce.policies import DecisionTable, Policy, Rule, StockRule, WeightedRule, rule_of
+from workforce.policies import (
+    MOST_PEOPLE,
+    DecisionTable,
+    Margin,
+    People,
+    Policy,
+    Rule,
+    StockRule,
+    WeightedRule,
+    rule_of,
+)
 
 FORMAT = 3
-_MOST_PEOPLE = 3 * MAX_WORKERS  # A search may go well beyond the first guess, which is what is limited.
 _STARTS = np.dtype("<u2")
 
-People = Annotated[int, Meta(ge=0, le=_MOST_PEOPLE)]
-Margin = Annotated[int, Meta(ge=-_MOST_PEOPLE, le=_MOST_PEOPLE)]
 Weight = Annotated[float, Meta(ge=-1e9, le=1e9)]
 
 
@@ -54,15 +61,6 @@ class _Table(Struct):
     starts: bytes  # [season, rank, intake], deflated
 
 
-class _Stocks(Struct, omit_defaults=True, forbid_unknown_fields=True):
-    """Holds one season's stock rule."""
-
-    base: tuple[People, ...]
-    minimum: tuple[People, ...] = ()
-    capacity: tuple[People | None, ...] = ()
-    margin: tuple[Margin, ...] = ()
-
-
 class SavedPolicy(Struct, omit_defaults=True, kw_only=True):
     """Holds the keys of a policy file, which need not fit today's instance."""
 
@@ -72,7 +70,7 @@ class SavedPolicy(Struct, omit_defaults=True, kw_only=True):
     minimum: tuple[People, ...] = ()
     capacity: tuple[People | None, ...] = ()
     margin: tuple[Margin, ...] = ()
-    seasons: tuple[_Stocks, ...] = ()  # In place of the four above.
+    seasons: tuple[StockRule, ...] = ()  # In place of the four above.
     limits: list[Annotated[list[_Limit | None], Meta(min_length=len(LIMITS), max_length=len(LIMITS))]] = []
     table: _Table | None = None
     made_for: Fingerprint = {}
@@ -80,7 +78,7 @@ class SavedPolicy(Struct, omit_defaults=True, kw_only=True):
 
 def describe(instance: Instance, policy: Policy) -> dict[str, Any]:
     """Returns the keys from which `build_policy` makes the policy again."""
-    stocks = tuple(_Stocks(own.base, own.minimum, own.capacity, own.margin) for own in policy.rule.seasons)
+    stocks = policy.rule.seasons
     own = {"seasons": stocks} if stocks[1:] else msgspec.structs.asdict(stocks[0])
     saved = SavedPolicy(format=FORMAT, made_for=fingerprint(instance), **own)
     if isinstance(policy, WeightedRule):
@@ -174,33 +172,28 @@ def _check_spelling(fields: dict[str, Any]) -> None:
 
 def _rule(instance: Instance, saved: SavedPolicy) -> Rule:
     """Returns the stock rule, with its seasons in the order of the file."""
-    if not saved.seasons:
-        return _stock_rule(instance, _Stocks(saved.base, saved.minimum, saved.capacity, saved.margin))
-    if saved.base or saved.minimum or saved.capacity or saved.margin:
+    if saved.seasons and (saved.base or saved.minimum or saved.capacity or saved.margin):
         raise ValueError("with `seasons`, the stocks go into each of them")
-    if len({(len(own.minimum), *(places is None for places in own.capacity)) for own in saved.seasons}) > 1:
+    seasons = saved.seasons or [StockRule(saved.base, saved.minimum, saved.capacity, saved.margin)]
+    if len({(len(own.minimum), *(places is None for places in own.capacity)) for own in seasons}) > 1:
         raise ValueError("all `seasons` need a `minimum` or none, and a `capacity` on the same courses")
-    return rule_of(_stock_rule(instance, own) for own in saved.seasons)
+    for own in seasons:
+        _check_stocks(instance, own)
+    return rule_of(seasons)
 
 
-def _stock_rule(instance: Instance, saved: _Stocks) -> StockRule:
-    """Returns one season's rule, if its lists have the instance's lengths."""
-    levels, options = instance.levels, len(instance.options)
-    if len(saved.base) != levels:
-        raise ValueError(f"`base` needs one number for each level: {levels}, not {len(saved.base)}")
-    if len(saved.minimum) not in (0, levels - 1):
-        raise ValueError(
-            f"`minimum` needs one number for each level but the top: {levels - 1}, not {len(saved.minimum)}"
-        )
-    if len(saved.capacity) not in (0, levels):
-        raise ValueError(f"`capacity` needs one entry for each course: {levels}, not {len(saved.capacity)}")
-    if len(saved.margin) not in (0, options):
-        raise ValueError(
-            f"`margin` needs one number for each of `courses` and `hires`: {options}, not {len(saved.margin)}"
-        )
-    if sum(saved.base) > _MOST_PEOPLE:
-        raise ValueError(f"`base` adds up to more than the limit of {_MOST_PEOPLE:,}")
-    return StockRule(saved.base, saved.minimum, saved.capacity, saved.margin)
+def _check_stocks(instance: Instance, rule: StockRule) -> None:
+    """Checks that one season's lists have the instance's lengths. All but `base` may be left out."""
+    for key, needs, count in (
+        ("base", "one number for each level", instance.levels),
+        ("minimum", "one number for each level but the top", instance.levels - 1),
+        ("capacity", "one entry for each course", instance.levels),
+        ("margin", "one number for each of `courses` and `hires`", len(instance.options)),
+    ):
+        if (given := len(getattr(rule, key))) != count and (given or key == "base"):
+            raise ValueError(f"`{key}` needs {needs}: {count}, not {given}")
+    if sum(rule.base) > MOST_PEOPLE:
+        raise ValueError(f"`base` adds up to more than the limit of {MOST_PEOPLE:,}")
 
 
 def _weighted_rule(layout: CrewLayout, limits: list[list[_Limit | None]], rule: Rule) -> WeightedRule:
@@ -228,11 +221,8 @@ def _table(layout: CrewLayout, table: _Table, rule: Rule) -> DecisionTable:
         packed = zlib.decompressobj().decompress(table.starts, expected_bytes + 1)
     except zlib.error:
         packed = b""
-    if (
-        len(packed) != expected_bytes
-        or len(table.best_crew) != len(state_rows)
-        or sum(table.best_crew) > table.most_workers
-    ):
+    crew_fits = len(table.best_crew) == len(state_rows) and sum(table.best_crew) <= table.most_workers
+    if len(packed) != expected_bytes or not crew_fits:
         raise ValueError("`table` is damaged")
     best_crew = np.zeros(len(layout.rows), np.float32)
     best_crew[state_rows] = table.best_crew

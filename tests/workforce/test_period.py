@@ -17,7 +17,11 @@ from workforce.simulation.simulator import copies
 
 
 def one(layout, available, trainees=()):
-    return copies(layout.crew(available, trainees), 1)
+    """The crew in which `trainees[i][k]` people of intake i finish k periods after this one."""
+    crew = layout.crew(available)
+    for intake, cohorts in zip(layout.intakes, trainees, strict=False):
+        crew[intake.waiting_rows[: len(cohorts)]] = cohorts
+    return copies(crew, 1)
 
 
 def follow(layout, rule, crews):

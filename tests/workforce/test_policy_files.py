@@ -11,7 +11,7 @@ from beltwise.workforce import advise, evaluate, optimize
 from workforce.exact.solve import solve
 from workforce.instance import Hire
 from workforce.layout import CrewLayout
-from workforce.policies import StockRule, rule_of
+from workforce.policies import StockRule, home, rule_of
 from workforce.policy_file import build_policy, describe, read_policy
 from workforce.search.evolution import evolve
 from workforce.simulation.simulator import Simulator
@@ -38,7 +38,7 @@ def test_a_saved_policy_comes_back_as_it_was(awkward, tmp_path, form, keys):
     path.write_text(json.dumps(describe(instance, policy)), "utf-16")  # As PowerShell redirects.
     again = build_policy(instance, read_policy(path))
     np.testing.assert_equal(again.controls(layout), policy.controls(layout))
-    np.testing.assert_equal(again.home(layout), policy.home(layout))
+    np.testing.assert_equal(home(layout, again), home(layout, policy))
 
 
 @pytest.mark.parametrize(

@@ -14,7 +14,7 @@ from workforce.headcount import season_crew
 from workforce.model import SHORTAGE, Doubles, Singles
 from workforce.performance import MeanEstimate, Performance, cash_range
 from workforce.period import NOTICEABLE
-from workforce.policies import Policy
+from workforce.policies import Policy, home
 
 _MOST_STEPS = 1_000_000
 
@@ -27,13 +27,12 @@ def evaluate_exactly(process: Process, policy: Policy) -> Performance:
     bills = [process.bill(crews, starts[season], season) for season, crews in enumerate(decided)]
     forward = [process.chances(crews).T.tocsr() for crews in decided]
     payroll, share = season_crew(layout), np.zeros(process.states.shape[1])
-    share[process.state_of(policy.home(layout) if payroll is None else payroll)] = 1
+    share[process.state_of(home(layout, policy) if payroll is None else payroll)] = 1
     shares = _year(forward, _settled(forward, share) if payroll is None else share)[:-1]
 
     def mean(by_season: Iterable[Singles | NDArray[np.bool_]]) -> Doubles:
-        return np.asarray(
-            np.mean([rows @ share for rows, share in zip(by_season, shares, strict=True)], axis=0)
-        )
+        means = [rows @ share for rows, share in zip(by_season, shares, strict=True)]
+        return np.asarray(np.mean(means, axis=0))
 
     cost_by_cause, people = mean(bill.cost for bill in bills), mean(decided)
     cash = np.concatenate([bill.cost[:SHORTAGE].sum(axis=0, dtype=np.float64) for bill in bills])

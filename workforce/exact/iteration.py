@@ -30,27 +30,25 @@ class Optimum:
     choice: Integers  # [season, state] → pair
     value: Doubles  # [state] in the first season, to within `error`
     error: float
-    iterations: int
 
 
 def iterate(pairs: Pairs, discount: float, method: Method) -> Optimum:
     """Finds the optimum. The methods follow each greedy policy for ever, or for one step."""
     value, yearly = np.zeros(len(pairs.first) - 1), discount ** len(pairs.cost)
-    for iteration in range(1, _MOST_STEPS):
+    for _ in range(_MOST_STEPS):
         choice, improved = _bellman(pairs, discount, value)
         change = (improved - value) * yearly / (1 - yearly)
         middle, error = improved + (change.max() + change.min()) / 2, float(np.ptp(change)) / 2
         if error <= TOLERANCE * max(middle.min(), 1):
-            return Optimum(choice, middle, error, iteration)
-        value = (
-            _evaluate(pairs, choice, discount, improved) if method is Method.POLICY_ITERATION else improved
-        )
+            return Optimum(choice, middle, error)
+        for_ever = method is Method.POLICY_ITERATION
+        value = _evaluate(pairs, choice, discount, improved) if for_ever else improved
     raise BeltwiseError(f"{method} did not converge; try a lower `discount`")
 
 
 def induct(pairs: Pairs) -> Optimum:
     """Finds the optimum of seasons that pass once, by backward induction without a discount."""
-    return Optimum(*_bellman(pairs, 1, np.zeros(len(pairs.first) - 1)), error=0, iterations=1)
+    return Optimum(*_bellman(pairs, 1, np.zeros(len(pairs.first) - 1)), error=0)
 
 
 def _bellman(pairs: Pairs, discount: float, value: Doubles) -> tuple[Integers, Doubles]:

@@ -23,16 +23,11 @@ _TRANSITIONS_AT_A_TIME = 250_000
 
 @dataclass(frozen=True)
 class Size:
-    """Counts what a process holds, or would without caps. States and pairs count once for each season."""
+    """Counts what a process holds, or would without caps. States count once for each season."""
 
     states: int
-    pairs: int
     transitions: int
-
-    @property
-    def entries(self) -> int:
-        """Returns the length of the longest array, which is what takes the memory."""
-        return max(self.pairs, self.transitions)
+    entries: int  # The length of the longest array, which is what takes the memory.
 
 
 def size_of(instance: Instance, most_workers: int) -> Size:
@@ -43,7 +38,7 @@ def size_of(instance: Instance, most_workers: int) -> Size:
     crews, pairs, transitions = (
         comb(counts + more, most_workers) for more in (0, intakes, intakes + leaving)
     )
-    return Size(instance.seasons * crews, instance.seasons * pairs, transitions)
+    return Size(instance.seasons * crews, transitions, max(instance.seasons * pairs, transitions))
 
 
 class Process:

@@ -45,7 +45,6 @@ class ExactSolution:
     error: float  # Of `discounted_cost`, at most.
     largest_crew: int  # That the policy can ever reach from the best crew, or from today's.
     size: Size
-    iterations: int
 
 
 @dataclass(frozen=True)
@@ -86,9 +85,9 @@ def solve_within(instance: Instance, most_workers: int, settings: ExactSettings)
         best = int(optimum.value.argmin())
     else:
         discount, optimum, share, best = 1, induct(pairs), 1 / instance.seasons, process.state_of(payroll)
-    origins = [(best, 0)] + (
-        [(process.state_of(settings.today[0]), settings.today[1])] if settings.today else []
-    )
+    origins = [(best, 0)]
+    if settings.today:
+        origins.append((process.state_of(settings.today[0]), settings.today[1]))
     reachable = _reachable([pairs.chances[chosen] for chosen in optimum.choice], origins, instance.ends)
     table = np.ascontiguousarray(pairs.starts[optimum.choice], np.float32)
     headcount = process.states.sum(axis=0) + table @ (process.model.intakes.source == OUTSIDE)
@@ -99,7 +98,6 @@ def solve_within(instance: Instance, most_workers: int, settings: ExactSettings)
         error=share * optimum.error,
         largest_crew=int(headcount.flat[reachable].max()),
         size=size_of(instance, most_workers),
-        iterations=optimum.iterations,
     )
 
 
@@ -111,9 +109,5 @@ def _reachable(steps: Sequence[sparse.csr_array], origins: Sequence[tuple[int, i
     steps = [*steps[:-1], sparse.csr_array((states, states))] if ends else steps
     blocks = [[steps[now] if then == (now + 1) % len(steps) else None for then in seasons] for now in seasons]
     graph = sparse.block_array(blocks, format="csr")
-    return np.concatenate(
-        [
-            breadth_first_order(graph, season * states + state, return_predecessors=False)
-            for state, season in origins
-        ]
-    )
+    sources = [season * states + state for state, season in origins]
+    return np.concatenate([breadth_first_order(graph, own, return_predecessors=False) for own in sources])

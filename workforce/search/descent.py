@@ -8,7 +8,7 @@ A seasonal rule first moves in all seasons at once. Then the descent goes round 
 moves in one season at a time, until a whole round gains nothing.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from itertools import permutations, product
 
 import numpy as np
@@ -17,49 +17,37 @@ from airport.progress import Progress, silent
 from workforce.model import Integers
 from workforce.policies import Rule
 from workforce.search.parameters import parameters, shifted
-from workforce.search.racing import Race
+from workforce.search.racing import Descent, Race, strides
 from workforce.simulation.simulator import Simulator
 
 
 def descend(simulator: Simulator, start: Rule, race: Race[Rule], progress: Progress = silent) -> Rule:
     """Returns a locally best rule of the same kind as `start`."""
-    rule, visited = start, {start}
+    descent = Descent(race, start)
     simple, compound = _directions(simulator.instance.levels, len(parameters(start.seasons[0])))
 
     def improve(moves: Iterable[Integers], season: int | None = None) -> bool:
-        nonlocal rule
-        # Races differ in sample size, so without `visited` the descent could go round in circles.
-        neighbours = {shifted(rule, move, season) for move in moves} - visited
-        challengers = [each for each in neighbours if each and each.headcount <= simulator.most_workers]
-        previous, rule = rule, race.winner(rule, sorted(challengers, key=parameters))
-        visited.add(rule)
-        return rule != previous
+        neighbours = {shifted(descent.best, move, season) for move in moves}
+        allowed = [each for each in neighbours if each and each.headcount <= simulator.most_workers]
+        return descent.step(sorted(allowed, key=parameters))
 
     def go_round(moves: Integers) -> bool:
-        before = rule
-        for season in range(len(rule.seasons)):
+        before = descent.best
+        for season in range(len(start.seasons)):
             while improve(moves, season):
                 pass
-        return rule != before
+        return descent.best != before
 
-    strides = list(_strides(start))
-    for done, stride in enumerate(strides):
-        progress(done, len(strides))
+    lengths = strides(max(max(own.base) for own in start.seasons))
+    for done, stride in enumerate(lengths):
+        progress(done, len(lengths))
         while (
             improve(stride * simple)
             or improve(stride * compound)
-            or (rule.seasons[1:] and go_round(stride * simple))
+            or (start.seasons[1:] and go_round(stride * simple))
         ):
             pass
-    return rule
-
-
-def _strides(start: Rule) -> Iterator[int]:
-    """Yields powers of two, from about a standard deviation of the largest stock down to one."""
-    stride = 1 << int(np.log2(max(1, *(max(rule.base) for rule in start.seasons))) / 2)
-    while stride:
-        yield stride
-        stride //= 2
+    return descent.best
 
 
 def _directions(levels: int, size: int) -> tuple[Integers, Integers]:

@@ -8,6 +8,7 @@ until a challenger is clearly ahead, or none can still be ahead by a margin that
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Sequence
 from itertools import compress
+from math import log2
 from typing import Generic, TypeVar
 
 import numpy as np
@@ -57,3 +58,23 @@ class Race(Generic[Entrant]):
         for (entrant, _), costs in zip(jobs, self._costs(jobs), strict=True):
             done[entrant].append(costs)
         return np.array([np.concatenate(done[entrant][:blocks]) for entrant in entrants])
+
+
+class Descent(Generic[Entrant]):
+    """Goes from a start to each neighbour that wins its race."""
+
+    def __init__(self, race: Race[Entrant], start: Entrant) -> None:
+        self._race, self.best, self._visited = race, start, {start}
+
+    def step(self, neighbours: Sequence[Entrant]) -> bool:
+        """Races the neighbours against the best so far, and says whether one has won."""
+        # Races differ in sample size, so without `_visited` the descent could go round in circles.
+        challengers = [each for each in neighbours if each not in self._visited]
+        previous, self.best = self.best, self._race.winner(self.best, challengers)
+        self._visited.add(self.best)
+        return self.best != previous
+
+
+def strides(people: float) -> list[int]:
+    """Returns powers of two, from about a standard deviation of so many people down to one."""
+    return [2**power for power in range(int(log2(max(people, 1)) / 2), -1, -1)]

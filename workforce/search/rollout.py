@@ -19,7 +19,7 @@ from workforce.controls import Controls, decide
 from workforce.model import Doubles, Integers, Singles
 from workforce.performance import MeanEstimate
 from workforce.policies import Decision, Policy, fixed
-from workforce.search.racing import Race
+from workforce.search.racing import Descent, Race, strides
 from workforce.simulation.engine import Span
 from workforce.simulation.simulator import Purpose, Simulator, copies
 
@@ -31,7 +31,7 @@ _NEGLIGIBLE = 1e-3  # A discount.
 
 
 class Rollout:
-    """CostModel decisions for one crew in one season, with a policy as the continuation."""
+    """Prices decisions for one crew in one season, with a policy as the continuation."""
 
     def __init__(self, simulator: Simulator, policy: Policy, crew: Singles, season: int) -> None:
         self._simulator, self._crew, self._season = simulator, crew, season
@@ -46,29 +46,20 @@ class Rollout:
         self._race = Race(self._costs, INDIFFERENCE / worth, SAMPLE_BLOCKS)
         self.policys_own = self._decide(self._controls)
 
-    def feasible(self, decision: Iterable[int]) -> Decision:
-        """Returns the decision as far as the crew and the caps allow it."""
-        return self._decide(fixed(self._simulator.layout, list(decision)))
-
     def best(self, *suggestions: Decision) -> Decision:
         """Descends from the policy's decision, or a better suggestion, in long strides while they pay."""
-        decision, visited = self.policys_own, {self.policys_own}
-        simple, compound = _directions(len(decision), self._simulator.layout.levels)
+        descent, layout = Descent(self._race, self.policys_own), self._simulator.layout
+        simple, compound = _directions(len(layout.intakes), layout.levels)
 
         def improve(candidates: Iterable[Iterable[int]]) -> bool:
-            nonlocal decision
-            # Races differ in sample size, so without `visited` the descent could go round in circles.
-            challengers = sorted({self.feasible(each) for each in candidates} - visited)
-            previous, decision = decision, self._race.winner(decision, challengers)
-            visited.add(decision)
-            return decision != previous
+            # Each is taken as far as the crew and the caps allow it.
+            return descent.step(sorted({self._decide(fixed(layout, list(each))) for each in candidates}))
 
         improve(suggestions)
-        scale = max(max(self._simulator.instance.demands[self._season]), self._crew.max(), 1)
-        for power in reversed(range(int(np.log2(scale) / 2) + 1)):
-            while improve(decision + (simple << power)) or improve(decision + (compound << power)):
+        for stride in strides(max(*layout.instance.demands[self._season], self._crew.max())):
+            while improve(descent.best + stride * simple) or improve(descent.best + stride * compound):
                 pass
-        return decision
+        return descent.best
 
     def cost(self, decision: Decision) -> float:
         """Returns Q of the decision."""

@@ -1,7 +1,8 @@
 """The best stock rule of each of the three kinds."""
 
-from dataclasses import replace
 from math import ceil
+
+from msgspec.structs import replace
 
 from airport.progress import Progress, silent
 from workforce.choices import PolicyName, Search
@@ -23,9 +24,8 @@ def best_rule(
     """Searches for the cheapest stock rule of a kind, with stocks for each season."""
     instance, race = simulator.instance, Race[Rule](simulator.costs)
     capped = kind is PolicyName.BASE_MINIMUM_CAPACITY and instance.supervised_courses
-    starts = [
-        rule_of(replace(own, margin=(0,) * len(instance.options)) for own in first_guess(instance).seasons)
-    ]
+    margin = (0,) * len(instance.options)
+    starts = [rule_of(replace(own, margin=margin) for own in first_guess(instance).seasons)]
     if search is Search.RACING and (instance.seasons > 1 or instance.options):
         starts += [fluid_rule(simulator.layout, safety) for safety in SAFETIES]
     if kind is PolicyName.BASE:

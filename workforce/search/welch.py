@@ -51,9 +51,7 @@ class Observations:
         return max(self._sum_of_squares / self.count - self.mean**2, 0) / (self.count - 1)
 
 
-def algorithm_3(
-    simulator: Simulator, start: Rule, progress: Progress = silent, observations: int = OBSERVATIONS
-) -> Rule:
+def algorithm_3(simulator: Simulator, start: Rule, progress: Progress = silent) -> Rule:
     """Moves to the first neighbour that looks cheaper, until none does."""
     if (size := len(parameters(start.seasons[0]))) > MOST_PARAMETERS:
         raise BeltwiseError(
@@ -67,7 +65,7 @@ def algorithm_3(
     def observed(rule: Rule) -> Observations:
         if rule not in records:
             records[rule] = Observations(simulator, rule)
-        if records[rule].count < observations:
+        if records[rule].count < OBSERVATIONS:
             records[rule].observe()
         return records[rule]
 
@@ -76,24 +74,24 @@ def algorithm_3(
         incumbent, neighbours = observed(rule), _neighbourhood(simulator, rule)
         for done, neighbour in enumerate(neighbours):
             progress(done, len(neighbours))
-            if _loses(incumbent, observed(neighbour), observations):
+            if _loses(incumbent, observed(neighbour)):
                 rule = neighbour
                 break
         else:
             return rule
 
 
-def _loses(incumbent: Observations, neighbour: Observations, observations: int) -> bool:
+def _loses(incumbent: Observations, neighbour: Observations) -> bool:
     """Runs the inner loop, equations 2.20 to 2.22."""
     while incumbent.mean <= neighbour.mean:
         fewer = min(incumbent, neighbour, key=lambda record: record.count)
         variance = incumbent.variance_of_mean + neighbour.variance_of_mean
-        if fewer.count >= observations or variance == 0:
+        if fewer.count >= OBSERVATIONS or variance == 0:
             return False
         freedom = variance**2 / sum(
             each.variance_of_mean**2 / (each.count - 1) for each in (incumbent, neighbour)
         )
-        significance = FIRST_SIGNIFICANCE + (0.5 - FIRST_SIGNIFICANCE) * fewer.count / observations
+        significance = FIRST_SIGNIFICANCE + (0.5 - FIRST_SIGNIFICANCE) * fewer.count / OBSERVATIONS
         if (incumbent.mean - neighbour.mean) / sqrt(variance) < -stdtrit(freedom, 1 - significance):
             return False
         fewer.observe()

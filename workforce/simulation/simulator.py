@@ -19,7 +19,7 @@ from workforce.headcount import season_crew
 from workforce.instance import Instance
 from workforce.layout import CrewLayout
 from workforce.model import Doubles, Singles
-from workforce.policies import Policy
+from workforce.policies import Policy, home
 from workforce.search.first_guess import first_guess
 from workforce.simulation.engine import RunTally, Span, World, run
 from workforce.simulation.resignations import tabulate
@@ -83,7 +83,7 @@ class Simulator:
 
     def home(self, policy: Policy) -> Singles:
         """Returns the crew from which the policy's runs set out."""
-        return policy.home(self.layout) if self._payroll is None else self._payroll
+        return home(self.layout, policy) if self._payroll is None else self._payroll
 
     def run(self, controls: Controls, crews: Singles, span: Span, purpose: Purpose, *block: int) -> RunTally:
         """Advances `crews` in place, under the block's random numbers."""
@@ -97,8 +97,8 @@ class Simulator:
         ready = {key: (own.controls(self.layout), self.home(own)) for key, own in policies.items()}
 
         def work(job: tuple[Policy, int]) -> RunTally:
-            controls, home = ready[id(job[0])]
-            return self.run(controls, copies(home, self.width), span, purpose, job[1])
+            controls, crew = ready[id(job[0])]
+            return self.run(controls, copies(crew, self.width), span, purpose, job[1])
 
         return on_all_cores(work, jobs)
 
