@@ -146,11 +146,8 @@ class PolicyReport:
             outlook = look_ahead(simulator, policy, usual_crew(simulator, policy), horizon(simulator))
         else:
             outlook = self._year
-        _write_page(
-            path,
-            partial(draw_report, instance=self._instance, result=self._result, outlook=outlook),
-            overwrite,
-        )
+        draw = partial(draw_report, instance=self._instance, result=self._result, outlook=outlook)
+        _write_page(path, draw, overwrite)
 
     @cached_property
     def _simulator(self) -> Simulator:

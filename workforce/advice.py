@@ -104,15 +104,10 @@ def advise(
     decisions = {"advice": best} | ({"yours": own} if own else {})
     if rollout.policys_own not in decisions.values():
         decisions["policy alone"] = rollout.policys_own
-    alternatives = [
-        Alternative(
-            label,
-            each,
-            budget(simulator, each),
-            rollout.extra_cost(each, best) if each != best else MeanEstimate(0),
-        )
-        for label, each in decisions.items()
-    ]
+    alternatives = []
+    for label, each in decisions.items():
+        extra_cost = rollout.extra_cost(each, best) if each != best else MeanEstimate(0)
+        alternatives.append(Alternative(label, each, budget(simulator, each), extra_cost))
     attrition = {1.0: alternatives[0].budget}
     for done, factor in enumerate(ATTRITION_FACTORS, len(rivals) + 1):
         progress(done, steps)

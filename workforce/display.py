@@ -8,7 +8,6 @@ from workforce.advice import HiringAdvice
 from workforce.instance import Instance, PeriodLength
 from workforce.layout import CrewLayout, Intake
 from workforce.optimize import Result
-from workforce.performance import MeanEstimate
 from workforce.simulation.projection import CrewProjection, Item, Series
 
 
@@ -28,11 +27,6 @@ def money(instance: Instance, amount: float, sign: str = "") -> str:
 def priced(instance: Instance, amount: float) -> str:
     """Returns an amount with its currency."""
     return f"{money(instance, amount)} {instance.currency}".strip()
-
-
-def periods(length: PeriodLength | None, count: int) -> str:
-    """Returns a number of periods, by their length if that is known."""
-    return f"{count} {length or 'period'}{'s' * (count != 1)}"
 
 
 def scope(instance: Instance) -> str:
@@ -55,8 +49,9 @@ def decision(advice: HiringAdvice) -> list[str]:
 def headline(advice: HiringAdvice) -> str:
     """Returns the cash of the whole horizon with its range, and the penalty apart."""
     instance, cash = advice.today.instance, advice.budget.total(Item.CASH)
+    periods = len(advice.period_names)
     return (
-        f"Cash for {periods(advice.today.period_length, len(advice.period_names))}: "
+        f"Cash for {periods} {advice.today.period_length or 'period'}{'s' * (periods != 1)}: "
         f"{priced(instance, cash.mean[-1])}, and in 9 futures of 10 between "
         f"{money(instance, cash.low[-1])} and {money(instance, cash.high[-1])}. "
         "Missing people are valued at a further "
@@ -82,11 +77,8 @@ def state(advice: HiringAdvice) -> TextTable:
         [row["level"], f"{row['at_work']:g}", str(row["on_the_way"]), f"{row['demand']:.1f}"]
         for row in tables.state(today)
     ]
-    return TextTable(
-        f"Today, in {advice.period_names[0]}" if named else "Today",
-        ["", "at work", "on the way", "demand"],
-        rows,
-    )
+    title = f"Today, in {advice.period_names[0]}" if named else "Today"
+    return TextTable(title, ["", "at work", "on the way", "demand"], rows)
 
 
 def alternatives(advice: HiringAdvice) -> TextTable:
@@ -94,18 +86,11 @@ def alternatives(advice: HiringAdvice) -> TextTable:
     instance, advised, rows = advice.today.instance, advice.budget.cost[-1], []
     for own in advice.alternatives:
         amounts = [money(instance, own.budget.total(item).mean[-1]) for item in (Item.CASH, Item.PENALTY)]
-        extras = [
-            money(instance, own.budget.cost[-1] - advised, "+"),
-            with_margin(instance, own.extra_cost, "+"),
-        ]
-        rows.append(
-            [
-                own.label,
-                ", ".join(map(str, own.decision)),
-                *amounts,
-                *(text * (own.decision != advice.decision) for text in extras),
-            ]
-        )
+        error = f" ± {money(instance, own.extra_cost.half_width)}" * bool(own.extra_cost.half_width)
+        dearer = money(instance, own.budget.cost[-1] - advised, "+")
+        for_good = money(instance, own.extra_cost.mean, "+") + error
+        extras = ["", ""] if own.decision == advice.decision else [dearer, for_good]
+        rows.append([own.label, ", ".join(map(str, own.decision)), *amounts, *extras])
     later = "over the season" if instance.ends else "for good, discounted"
     header = ["", ", ".join(advice.today.layout.intake_names), "cash", "penalty", "dearer by", later]
     return TextTable("The advice beside other starts today", header, rows)
@@ -180,12 +165,6 @@ def policy_headline(instance: Instance, result: Result) -> list[str]:
         f"With the shortage penalty of {penalty}, which nobody is paid, "
         f"the cost is {performance.cost.mean:,.2f}{error}.",
     ]
-
-
-def with_margin(instance: Instance, estimate: MeanEstimate, sign: str = "") -> str:
-    """Returns an amount with the half-width of its confidence interval."""
-    margin = f" ± {money(instance, estimate.half_width)}" * bool(estimate.half_width)
-    return money(instance, estimate.mean, sign) + margin
 
 
 def _heading(layout: CrewLayout, intake: Intake) -> str:

@@ -49,42 +49,37 @@ def state(today: Today) -> Records:
 
 def by_period(projection: CrewProjection, names: Iterable[str]) -> Records:
     """Returns a row for each period, from 1, and each line."""
-    lines = [(item, name, _figures(item, series)) for (item, name), series in projection.lines.items()]
+    lines = _lines(projection)
     return [
-        {"period": at + 1, "period_name": period, "item": item.value, "name": name or "all"} | figures[at]
+        {"period": at + 1, "period_name": period} | line | figures[at]
         for at, period in enumerate(names)
-        for item, name, figures in lines
+        for line, figures in lines
     ]
 
 
 def totals(projection: CrewProjection) -> Records:
     """Returns a row for each line, over all periods."""
-    return [
-        {"item": item.value, "name": name or "all"} | _figures(item, series)[-1]
-        for (item, name), series in projection.lines.items()
-    ]
+    return [line | figures[-1] for line, figures in _lines(projection)]
 
 
 def spread(projection: CrewProjection, names: Iterable[str]) -> Records:
     """Returns the budget as finance reads it, with a column for each period and one for the total."""
     columns = [name if name == str(at) else f"{at} {name}" for at, name in enumerate(names, 1)] + ["total"]
     return [
-        {"item": item.value, "name": name or "all", "figure": figure}
+        line
+        | {"figure": figure}
         | {column: own[figure] for column, own in zip(columns, figures, strict=True)}
-        for (item, name), series in projection.lines.items()
-        for figures in [_figures(item, series)]
+        for line, figures in _lines(projection)
         for figure in ("planned", "p5", "p95")
     ]
 
 
 def alternatives(advice: HiringAdvice) -> Records:
     """Returns the advice and each other decision, with what follows from it."""
+    starts = [f"starts {name}" for name in advice.today.layout.intake_names]
     return [
         {"decision": own.label}
-        | {
-            f"starts {name}": people
-            for name, people in zip(advice.today.layout.intake_names, own.decision, strict=True)
-        }
+        | dict(zip(starts, own.decision, strict=True))
         | _outcome(own.budget)
         | {"extra_cost": own.extra_cost.mean, "extra_cost_error": own.extra_cost.half_width}
         for own in advice.alternatives
@@ -108,6 +103,14 @@ def levels(instance: Instance, performance: Performance) -> Records:
 def costs(performance: Performance) -> dict[str, float]:
     """Returns a policy's mean cost per period by cause."""
     return dict(zip(CAUSES, performance.cost_by_cause.tolist(), strict=True))
+
+
+def _lines(projection: CrewProjection) -> list[tuple[dict[str, Any], Records]]:
+    """Returns the cells that name each line, with its figures."""
+    return [
+        ({"item": item.value, "name": name or "all"}, _figures(item, series))
+        for (item, name), series in projection.lines.items()
+    ]
 
 
 def _figures(item: Item, series: Series) -> Records:

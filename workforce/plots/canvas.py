@@ -16,6 +16,7 @@ from workforce.model import Doubles
 from workforce.simulation.projection import Series
 
 BLUE, RED, GREY = "#1f5fa8", "#c0392b", "#555555"
+FANS_IN_A_ROW = 4
 
 
 def render(path: Path, draw: Callable[[Figure], None]) -> bytes:

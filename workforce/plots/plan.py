@@ -13,7 +13,7 @@ from matplotlib.lines import Line2D
 from workforce import display
 from workforce.advice import HiringAdvice
 from workforce.display import TextTable
-from workforce.plots.canvas import BLUE, GREY, RED, draw_fan
+from workforce.plots.canvas import BLUE, FANS_IN_A_ROW, GREY, RED, draw_fan
 from workforce.simulation.projection import FUTURES, Item
 
 # All lengths are in points.
@@ -25,7 +25,6 @@ _SMALLEST = 5.5
 _GUTTER = 24
 _SHORT_DECISION = 200  # Letters.
 _NO_BREAK = "\N{NO-BREAK SPACE}"
-_FANS_IN_A_ROW = 4
 
 
 class _Sheet:
@@ -33,9 +32,8 @@ class _Sheet:
 
     def __init__(self, figure: Figure) -> None:
         self._figure = figure
-        self._blocks: list[
-            tuple[float, Callable[[float], None]]
-        ] = []  # Each height, and how to draw from a top.
+        # Each block is its height, and how to draw it from a top.
+        self._blocks: list[tuple[float, Callable[[float], None]]] = []
         self._scale = 1.0
 
     def paragraph(self, *sentences: str, size: float = TYPE, after: float = 2, **style: Any) -> None:
@@ -134,7 +132,7 @@ def draw_plan(figure: Figure, advice: HiringAdvice, caption: str) -> None:
         weight="bold",
         color=BLUE,
     )
-    rows = ceil(instance.levels / _FANS_IN_A_ROW)
+    rows = ceil(instance.levels / FANS_IN_A_ROW)
     for levels in np.array_split(np.arange(instance.levels), rows):
         sheet.chart(85, partial(_draw_fans, figure, advice, levels.tolist(), ceil(instance.levels / rows)))
     method = (

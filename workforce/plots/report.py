@@ -11,15 +11,13 @@ from workforce import display, tables
 from workforce.instance import Instance
 from workforce.optimize import Result
 from workforce.performance import Performance
-from workforce.plots.canvas import BLUE, RED, draw_fan, name_periods
+from workforce.plots.canvas import BLUE, FANS_IN_A_ROW, RED, draw_fan, name_periods
 from workforce.simulation.projection import CrewProjection, Item
-
-_FANS_IN_A_ROW = 4
 
 
 def draw_report(figure: Figure, instance: Instance, result: Result, outlook: CrewProjection) -> None:
     """Draws the page. The outlook is the season, a usual year, or the periods after a usual crew."""
-    rows = ceil(instance.levels / _FANS_IN_A_ROW)
+    rows = ceil(instance.levels / FANS_IN_A_ROW)
     columns, seasonal = ceil(instance.levels / rows), instance.seasons > 1
     scope = display.scope(instance)
     names = instance.season_names if seasonal else [str(period + 1) for period in range(len(outlook.season))]
@@ -30,12 +28,10 @@ def draw_report(figure: Figure, instance: Instance, result: Result, outlook: Cre
     for part in middle:
         _draw_starts(part.add_subplot(), outlook)
         name_periods(part.axes[0], names, 13)
-    _draw_causes(
-        top.add_subplot(1, 2, 1, title=f"Mean cost of a period {scope}"), instance, result.performance
-    )
-    _draw_risks(
-        top.add_subplot(1, 2, 2, title=f"Periods with a shortage {scope}"), instance, result.performance
-    )
+    costs = top.add_subplot(1, 2, 1, title=f"Mean cost of a period {scope}")
+    risks = top.add_subplot(1, 2, 2, title=f"Periods with a shortage {scope}")
+    _draw_causes(costs, instance, result.performance)
+    _draw_risks(risks, instance, result.performance)
     start = "over the season" if instance.ends else "in a usual year" if seasonal else "from a usual crew on"
     bottom.suptitle(f"People at work, {start}. Trainees and stand-ins from above also cover demand.")
     demands = np.array(instance.demands)[outlook.season]
@@ -82,12 +78,7 @@ def _draw_starts(axes: Axes, outlook: CrewProjection) -> None:
     lines |= {f"start a course: {name}": own for name, own in outlook.parts(Item.COURSE_STARTS).items()}
     periods, width = np.arange(len(outlook.season)), 0.8 / len(lines)
     for at, (label, series) in enumerate(lines.items()):
-        axes.bar(
-            periods - 0.4 + (at + 0.5) * width,
-            series.mean[:-1],
-            width,
-            label=label,
-            color=f"C{at}" if at else BLUE,
-        )
+        places = periods - 0.4 + (at + 0.5) * width
+        axes.bar(places, series.mean[:-1], width, label=label, color=f"C{at}" if at else BLUE)
     axes.set(title="People hired and trained, on average")
     axes.legend(loc="upper left", bbox_to_anchor=(1, 1))

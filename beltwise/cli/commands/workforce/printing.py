@@ -14,6 +14,7 @@ from workforce.layout import CrewLayout
 from workforce.optimize import Result
 from workforce.performance import MeanEstimate
 from workforce.policies import DecisionTable, Rule, SeasonalRule, StockRule
+from workforce.simulation.projection import CrewProjection
 
 
 def print_json(summary: dict[str, object]) -> None:
@@ -31,29 +32,27 @@ def print_result(result: HiringPlan | PolicyReport) -> None:
     _print_policy(instance, result._result)
     if instance.seasons > 1:
         say("The season, from its payroll:" if instance.ends else "A usual year:")
-        _show(display.starts(CrewLayout(instance), result._year, instance.season_names))
-        _show(display.shortages(instance, result._year, instance.season_names))
-        _show(display.spending(instance, result._year, instance.season_names))
+        _print_periods(CrewLayout(instance), result._year, instance.season_names)
 
 
 def _print_advice(advice: HiringAdvice) -> None:
     """Prints whom to hire and train now, the state that this is for, and the budget."""
-    today, budget, names = advice.today, advice.budget, advice.period_names
-    say(
-        *display.decision(advice),
-        "",
-        display.headline(advice),
-        display.turnover(today.instance, today.period_length),
-        "",
-    )
+    today = advice.today
+    say(*display.decision(advice), "")
+    say(display.headline(advice), display.turnover(today.instance, today.period_length), "")
     _show(display.state(advice))
     if len(advice.alternatives) > 1:
         _show(display.alternatives(advice))
-    _show(display.starts(today.layout, budget, names))
-    _show(display.shortages(today.instance, budget, names))
-    _show(display.spending(today.instance, budget, names))
-    _show(display.causes(today.instance, budget))
+    _print_periods(today.layout, advice.budget, advice.period_names)
+    _show(display.causes(today.instance, advice.budget))
     _show(display.attrition(advice))
+
+
+def _print_periods(layout: CrewLayout, projection: CrewProjection, names: Sequence[str]) -> None:
+    """Prints each period's starts, shortages and cash."""
+    _show(display.starts(layout, projection, names))
+    _show(display.shortages(layout.instance, projection, names))
+    _show(display.spending(layout.instance, projection, names))
 
 
 def _print_policy(instance: Instance, result: Result) -> None:
