@@ -68,14 +68,11 @@ class Need:
 
         self.people = np.concatenate([planned(company, level) for level in self.levels])
         self.hours = np.tile(np.diff(self._segments)[:, 0] / HOUR, len(self.levels))
-        self.tiers = ((SHARE[:, None] * self.people + MORE[:, None]) * (self.people > 0)).clip(min=0)
-        companies, everybody = (
-            len({one.company for day in days for one in day.planned}) or 1,
-            planned(None, 0),
-        )
-        room = planned(company, 0) + (stations - everybody).clip(min=0) / companies
+        companies = len({one.company for day in days for one in day.planned}) or 1
+        room = planned(company, 0) + (stations - planned(None, 0)).clip(min=0) / companies
         self.room = np.append(room, np.full(len(self.people) - len(room), np.inf))
-        self.tiers = self.tiers.clip(max=self.room)
+        tiers = (SHARE[:, None] * self.people + MORE[:, None]) * (self.people > 0)
+        self.tiers = tiers.clip(0, self.room)
 
     def presence(self, level: int) -> sparse.csr_array:
         """Returns as [option, row] how much a person of this level adds to each row on each shift."""
