@@ -44,7 +44,8 @@ def _substitutes(job: Job, old: FlightPlan, elapsed: int, booking: Booking) -> I
     """Yields plans in the order of their likeness to the old one."""
     snapshot, free = booking.snapshot, booking.free
     if job.loading:
-        yield FlightPlan(job.carousels[0], Profile.steady(job.loading.handlers, 0, job.close))
+        if job.loading.handlers and old.profile.team_opening is None:  # or else its floor is the nearest
+            yield FlightPlan(job.carousels[0], Profile.steady(job.loading.handlers, 0, job.close))
         return
     length = len(old.profile.handlers) - (old.profile.opening or 0)
     nearest = sorted(snapshot.openings(job), key=lambda opening: abs(job.close - length - opening))

@@ -86,7 +86,7 @@ def count_period(limits: ProfileLimits, old: Any, new: Any, handlers: int, perio
 def is_legal(flight: Job, profile: Profile, snapshot: Snapshot) -> bool:
     """Says whether the job may be loaded by this profile, which may stem from an older plan."""
     loading, opening = flight.loading, profile.opening
-    if not snapshot.least_handlers:
+    if profile.team_opening is not None:
         is_in_time = opening == 0 if loading else opening in snapshot.openings(flight)
         return is_in_time and not (loading and loading.releasing and profile.release)
     if not loading and opening is None:

@@ -54,3 +54,9 @@ def test_any_plan_is_made_legal_for_any_hall(seed):
     flights = tuple(replace(flight, positions=need) for flight, need in zip(now.flights, needs, strict=True))
     now = with_positions(replace(now, flights=flights), 3, 2)
     assert broken_rules(repaired(Greedy().plan(before, Work(0), None), now).plan(""), now) == []
+
+
+def test_a_paused_flight_that_cannot_resume_stays_paused():
+    paused = a_flight("A", 6, stored=30, loading=Loading(0, 0, True, held=1, changes=1), pause_from=-1)
+    snapshot = a_snapshot([SLIPPED, paused], staff=3)
+    assert mended(snapshot, A=FlightPlan(0, Profile((2,) * 6, 0)))["A"] == FlightPlan(0, Profile((0,) * 6, 0))
