@@ -6,10 +6,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial
 
-from rich import box
 from rich.console import Console
-from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
-from rich.table import Table
 
 out = Console(markup=False, highlight=False, emoji=False, soft_wrap=True)
 err = Console(markup=False, highlight=False, emoji=False, soft_wrap=True, stderr=True)
@@ -26,13 +23,19 @@ def plain(text: object) -> str:
 
 def say(*lines: object) -> None:
     """Prints lines that may hold a user's text."""
-    for line in lines:
-        out.print(plain(line))
+    if lines:
+        out.print("\n".join(map(plain, lines)))
 
 
 def tell(line: object) -> None:
     """Prints such a line on standard error."""
     err.print(plain(line))
+
+
+def warn(*warnings: object) -> None:
+    """Prints each warning on standard error."""
+    for warning in warnings:
+        tell(f"warning: {warning}")
 
 
 def print_lines(text: str) -> None:
@@ -45,6 +48,9 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[object]], least_w
 
     Cells are folded to fit the terminal, but no further than to `least_width`.
     """
+    from rich import box
+    from rich.table import Table
+
     table = Table(box=box.SIMPLE_HEAD, pad_edge=False, width=least_width if least_width > out.width else None)
     for place, title in enumerate(header):
         table.add_column(plain(title), justify="right" if place else "left", overflow="fold")
@@ -62,6 +68,8 @@ def progress_bar(title: str) -> Iterator[Callable[[int, int], None]]:
     if not err.is_terminal:
         yield partial(_say_tenths, title, time.monotonic() + QUIET_SECONDS, set())
         return
+    from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
+
     columns = TextColumn("{task.description}", markup=False), BarColumn(), MofNCompleteColumn()
     with Progress(*columns, TimeElapsedColumn(), console=err, transient=True) as bar:
         task = bar.add_task(plain(title), total=None)

@@ -39,9 +39,7 @@ def check(
         if found[SHOWN:]:
             console.print(f"… and {len(found) - SHOWN:,} more")
     errors, warnings = verdict.number_of("error"), verdict.number_of("warning")
-    terminal.out.print(
-        f"{errors} errors, {warnings} warnings." if errors or warnings else "Nothing is wrong."
-    )
+    terminal.say(f"{errors} errors, {warnings} warnings." if errors or warnings else "Nothing is wrong.")
     if errors:
         raise typer.Exit(BAD_INPUT)
 
@@ -52,18 +50,12 @@ def _print_day(verdict: "CheckResult", day: "Day", folder: Path) -> None:
     from airport.clock import iso
 
     airport, special = day.airport, [job for job in verdict.jobs if job.set_by]
-    lines = [
-        plain(
-            f"{job.terms.name}: "
-            + ", ".join(f"{key} {job.value(key)} ({by})" for key, by in job.set_by.items())
-        )
-        for job in special
-    ]
+    lines, usual = [], len(verdict.jobs) - len(special)
+    for job in special:
+        terms = ", ".join(f"{key} {job.value(key)} ({by})" for key, by in job.set_by.items())
+        lines.append(f"{job.terms.name}: {terms}")
     if lines:
-        usual = len(verdict.jobs) - len(special)
-        terminal.out.print(
-            "\n".join([*lines, *[f"{usual:,} other flights have the hall's terms."] * bool(usual), ""])
-        )
+        terminal.say(*lines, *[f"{usual:,} other flights have the hall's terms."] * bool(usual), "")
     terminal.say(
         f"{airport.name} {day.date}, {airport.timezone}: {len(airport.carousels)} carousels, "
         f"{sum(carousel.stations for carousel in airport.carousels)} stations, "

@@ -39,14 +39,9 @@ def demo(
     from beltwise.replays.settings import Settings
     from dispatcher.control_room.api.access import Access
 
-    settings, access = (
-        Settings.checked(planner=planner, solver=solver),
-        Access.of(host, tokens, allow_host or ()),
-    )
+    settings = Settings.checked(planner=planner, solver=solver)
+    access = Access.of(host, tokens, allow_host or ())
     hall = demo_hall(flights, None if crew == "none" else crew, companies)
-    with (
-        serving.listen(host, port) as listener,
-        running(hall, settings, access, speed) as live,
-    ):
+    with serving.listen(host, port) as listener, running(hall, settings, access, speed) as live:
         room_options.invite(listener, browser)
         serving.run_web(live.app, listener)

@@ -53,15 +53,8 @@ def generate(
     from airport.tables.toml_file import read_toml
     from airport.terms import impossibilities
     from beltwise.replays.settings import Settings
+    from simulator.generator import sample_airport as sample
     from simulator.generator.days import generate_days
-    from simulator.generator.sample_airport import (
-        CAROUSELS,
-        SAMPLE_TWIN,
-        sample_airport,
-        with_companies,
-        with_crew,
-        with_travel,
-    )
     from simulator.generator.schedule import AIRCRAFT_SEATS
 
     folder = archive or out
@@ -80,15 +73,12 @@ def generate(
             raise BeltwiseError("--records has a hall of its own: leave out the flags that describe another")
         _write_records(folder, dates, flights, seed, staff, storm)
         return
-    hall = (
-        read_toml(airport, Airport)
-        if airport
-        else sample_airport(max(CAROUSELS, flights // FLIGHTS_PER_CAROUSEL))
-    )
-    twin = None if airport or ideal else SAMPLE_TWIN
-    hall = with_crew(hall, crew) if crew else hall
-    hall = with_companies(hall) if companies else hall
-    hall = msgspec.structs.replace(with_travel(hall) if twin else hall, modelled_bags=True)
+    carousels = max(sample.CAROUSELS, flights // FLIGHTS_PER_CAROUSEL)
+    hall = read_toml(airport, Airport) if airport else sample.sample_airport(carousels)
+    twin = None if airport or ideal else sample.SAMPLE_TWIN
+    hall = sample.with_crew(hall, crew) if crew else hall
+    hall = sample.with_companies(hall) if companies else hall
+    hall = msgspec.structs.replace(sample.with_travel(hall) if twin else hall, modelled_bags=True)
     for cause in impossibilities(hall, Flight("", "", 0, max(AIRCRAFT_SEATS))):
         raise BeltwiseError(f"{airport}: the largest aircraft {cause}")
     generated = generate_days(hall, dates, flights, seed, staff, storm, early_delays, twin=twin)

@@ -3,6 +3,7 @@
 import signal
 from contextlib import ExitStack
 from datetime import date, datetime
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -11,13 +12,8 @@ from typer import Argument, Option
 
 from beltwise.cli import terminal
 from beltwise.cli.options import common as options
-from beltwise.cli.terminal import progress_bar
 
-
-def _date_option(flag: str, text: str) -> typer.models.OptionInfo:
-    """Returns a flag that takes a date."""
-    option: typer.models.OptionInfo = Option(flag, formats=["%Y-%m-%d"], metavar="YYYY-MM-DD", help=text)
-    return option
+_date_option = partial(Option, formats=["%Y-%m-%d"], metavar="YYYY-MM-DD")
 
 
 def import_(
@@ -34,9 +30,9 @@ def import_(
     planes: Annotated[Path | None, Option(help="A table of seats by tail number.")] = None,
     first: Annotated[
         datetime | None,
-        _date_option("--from", "The first day to import, or the day of a board without dates."),
+        _date_option("--from", help="The first day to import, or the day of a board without dates."),
     ] = None,
-    last: Annotated[datetime | None, _date_option("--to", "The last day to import.")] = None,
+    last: Annotated[datetime | None, _date_option("--to", help="The last day to import.")] = None,
     model_bags: Annotated[
         bool, Option("--model-bags", help="Add modelled bags, delay notices and staff, for a replay.")
     ] = False,
@@ -63,10 +59,9 @@ def import_(
     period = first.date() if first else date.min, last.date() if last else date.max
     request = Request(sources, mapping, airport, timezone, *period, skip_bad_rows, encoding)
     modelling = Modelling(seed, workers, early_delays) if model_bags else None
-    with progress_bar("Importing") as show, ExitStack() as restore:
+    with terminal.progress_bar("Importing") as show, ExitStack() as restore:
         # So that an import which is told to stop takes back what it has written.
-        restore.callback(
-            signal.signal, signal.SIGTERM, signal.signal(signal.SIGTERM, signal.default_int_handler)
-        )
+        earlier = signal.signal(signal.SIGTERM, signal.default_int_handler)
+        restore.callback(signal.signal, signal.SIGTERM, earlier)
         account = import_sources(request, ImportOptions(out, planes, modelling, crew, overwrite), show)
     terminal.say(*account.lines)

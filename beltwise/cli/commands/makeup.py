@@ -63,6 +63,5 @@ def makeup(
     )
     if recurring:
         say(f"{kept:,} of the {recurring:,} flights and parts that recur keep last week's carousel.")
-    for warning in plan.warnings():
-        terminal.tell(f"warning: {warning}")
+    terminal.warn(*plan.warnings())
     say(f"Wrote {', '.join(FILES)} to {out}")

@@ -1,5 +1,6 @@
 """`beltwise calibrate` and `beltwise review`."""
 
+import math
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -27,18 +28,12 @@ def calibrate(
     """Fit the rates and travel times in airport.toml to the scans. By default it reads the last 28 days."""
     with terminal.progress_bar("Fitting") as progress:
         result = beltwise.calibrate(archive, dry_run=dry_run, progress=progress, **options)
-    rows = [
-        (
-            f"{quantity} ({row['unit']})",
-            f"{row['was']:g}",
-            "can't tell" if unknown else f"{row['measured']:g}",
-            "" if unknown else f"{row['low']:g} to {row['high']:g}",
-            "kept" if row["now"] == row["was"] else f"{row['now']:g}",
-        )
-        for (quantity, row), unknown in zip(
-            result.table.iterrows(), result.table["measured"].isna(), strict=True
-        )
-    ]
+    rows = []
+    for quantity, row in result.table.iterrows():
+        measured = f"{row['measured']:g}", f"{row['low']:g} to {row['high']:g}"
+        told = ("can't tell", "") if math.isnan(row["measured"]) else measured
+        now = "kept" if row["now"] == row["was"] else f"{row['now']:g}"
+        rows.append((f"{quantity} ({row['unit']})", f"{row['was']:g}", *told, now))
     terminal.print_table(("", "was", "measured", "95% interval", "now"), rows)
     terminal.print_lines(result.answer)
 

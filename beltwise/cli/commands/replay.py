@@ -79,9 +79,7 @@ def _show(summary: Mapping[str, Any]) -> None:
         if any(side.get(name) for side in sides.values())
     ]
     rows.append(("replan seconds (p95)", f"{summary['replan_seconds']['p95']:.2f}", *[""] * (len(sides) - 1)))
-    title = f"{summary['airport']} {summary['date']}" + (
-        ", modelled bags" if summary["modelled_bags"] else ""
-    )
+    title = f"{summary['airport']} {summary['date']}" + ", modelled bags" * summary["modelled_bags"]
     terminal.print_table((title, *sides), ((name.replace("_", " "), *values) for name, *values in rows))
     if companies := summary.get("companies"):
         shown = "bags", "left_bags", "late_bags", "unopened_flights"

@@ -77,7 +77,6 @@ def serve(
     log_as_json()  # first, for loading the planner may warn
     from beltwise.live import serving
     from beltwise.live.licence import BUNDLED, OWN_LICENCE, is_bundled
-    from beltwise.live.serving import control_room
     from beltwise.replays.planners import check_planner
     from beltwise.replays.settings import Settings
     from dispatcher.control_room.api.access import Access
@@ -90,8 +89,7 @@ def serve(
         raise BeltwiseError(f"--min-epoch can't be {min_epoch}: give one more than the hall's last epoch")
     if advertise and not re.fullmatch(r"https?://[!-~]{1,190}", advertise):
         raise BeltwiseError("--advertise takes an address such as https://hall.example:8000")
-    if terminal and archives[1:]:
-        raise BeltwiseError("--terminal names one terminal: with several, each has its name in airport.toml")
+    log_options.check_one_terminal(terminal, archives)
     settings = Settings.checked(planner=planner, solver=solver, unopened_penalty=unopened_penalty)
     policy = replace(
         serving.policy_of(settings),
@@ -113,7 +111,7 @@ def serve(
     with serving.listen(host, port) as listener, closing(log_options.open_log(kafka, log_file)) as log:
         service = Service(log, terminals, policy)
         app = serving.web_app(service)
-        with control_room(app, service, settings, access), service, rare_collections():
+        with serving.control_room(app, service, settings, access), service, rare_collections():
             serving.run_web(app, listener, until=lambda: service.refusal)
             if service.refusal:
                 raise BeltwiseError(service.refusal)

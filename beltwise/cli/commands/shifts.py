@@ -69,9 +69,8 @@ def shifts(
 
         with terminal.progress_bar("Replaying sampled days") as progress:
             plan = day_files.plan_day(day, settings, progress)
-        files = day_files.shift_tables(out, plan.chosen.shifts, airport) | {
-            plot: draw_shifts(plan, plot.suffix)
-        }
+        files = day_files.shift_tables(out, plan.chosen.shifts, airport)
+        files[plot] = draw_shifts(plan, plot.suffix)
         write_files(files, by=day_files.WRITER, overwrite=overwrite)
         _print_shifts(plan)
     terminal.say(f"Wrote {', '.join(map(str, paths[:-1]))} and {paths[-1]}")
@@ -100,11 +99,10 @@ def _print_roster(roster: "WeekRoster") -> None:
                 for start, end, company, *others in plan.gaps[:SHOWN_GAPS]
             ),
         )
-        terminal.err.print(f"warning: {len(plan.gaps):,} times can't be covered; the page lists them all")
+        terminal.warn(f"{len(plan.gaps):,} times can't be covered; the page lists them all")
     else:
         terminal.out.print("Every day is covered.")
-    for warning in roster.warnings:
-        terminal.tell(f"warning: {warning}")
+    terminal.warn(*roster.warnings)
 
 
 def _print_shifts(plan: "ShiftPlan") -> None:
@@ -147,5 +145,4 @@ def _print_shifts(plan: "ShiftPlan") -> None:
         f"{problem.bags:,.0f} {modelled}bags are expected, from {counted(days, 'earlier day')}, "
         f"and {problem.allowance:,.1f} may be left."
     )
-    for doubt in plan.doubts():
-        terminal.err.print(f"warning: {doubt}")
+    terminal.warn(*plan.doubts())

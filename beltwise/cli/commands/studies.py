@@ -78,9 +78,7 @@ def _conduct(
     if study.runs["modelled_bags"].any():
         terminal.out.print("The bags of this archive are modelled.")
     if troubled := study.runs[list(INCIDENTS)].any(axis="columns").sum():
-        terminal.err.print(
-            f"warning: {troubled} replays had breaches, refused orders or fallbacks: see the CSV"
-        )
+        terminal.warn(f"{troubled} replays had breaches, refused orders or fallbacks: see the CSV")
     written = study.write(out, overwrite=overwrite)
     terminal.say(f"Wrote {' and '.join(map(str, written))}")
 

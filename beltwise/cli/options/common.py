@@ -21,13 +21,6 @@ Crew = Annotated[
 EarlyDelays = Annotated[
     bool, Option("--early-delays", help="Announce every delay well before the close, not late and in steps.")
 ]
-BlockMinutes = Annotated[
-    int | None,
-    Option("--block-minutes", metavar="M", help="The shortest run of a constant number of handlers."),
-]
-MaxChanges = Annotated[
-    str | None, Option("--max-changes", metavar="J|none", help="How often a flight's handlers may change.")
-]
 UnopenedPenalty = Annotated[
     float | None,
     Option(

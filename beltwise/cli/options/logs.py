@@ -73,6 +73,12 @@ def check_one_log(kafka: str | None, file: Path | None) -> None:
         raise BeltwiseError("give --kafka or --log, not both")
 
 
+def check_one_terminal(name: str | None, archives: list[Path]) -> None:
+    """Refuses one name for several terminals."""
+    if name and archives[1:]:
+        raise BeltwiseError("--terminal names one terminal: with several, each has its name in airport.toml")
+
+
 def open_log(kafka: str | None, file: Path | None = None, create: bool = True) -> "Log":
     """Returns the log, which the caller closes. Without `create`, an absent file or topic is an error."""
     check_one_log(kafka, file)

@@ -4,46 +4,38 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated, Any
 
-from typer import Argument, Option
+from typer import Argument
 
 from airport.errors import BeltwiseError
 from beltwise.cli.options import common
-from beltwise.cli.options.sharing import Command, with_flags
+from beltwise.cli.options.sharing import Command, Flag, flag, with_flags
 
 Archive = Annotated[
     Path, Argument(metavar="ARCHIVE", help="An archive, or one day's folder.", show_default=False)
 ]
 
 
-def _flag(kind: Any, metavar: str, help: str, *names: str, **more: Any) -> tuple[Any, None]:
-    """Returns the type and the default of a flag that may be left out."""
-    return Annotated[kind | None, Option(*names, metavar=metavar, help=help, **more)], None
-
-
-# By the name of the keyword in the Python API: the type with its help, and the default.
-FLAGS: dict[str, tuple[Any, object]] = {
+# By the name of the keyword in the Python API.
+FLAGS: dict[str, Flag] = {
     "planner": (common.PlannerName, "expected"),
-    "planners": _flag(str, "NAMES", "Separated by commas; by default all that suit the hall."),
+    "planners": flag(str, "NAMES", "Separated by commas; by default all that suit the hall."),
     "solver": (common.SolverName, "auto"),
-    "seed": _flag(int, "N", "Make loading and travel times random, with this seed."),
-    "bound": (
-        Annotated[bool, Option("--bound", help="Also prove how few bags any plan could leave.")],
-        False,
-    ),
-    "people": _flag(int, "N", "So many more people on the roster, such as 2 or -4."),
-    "close": _flag(list[str], "CAROUSEL", "Keep this carousel out of use. It may be given again."),
-    "bags": _flag(str, "PERCENT", "So many more bags, such as +10% or -5%."),
+    "seed": flag(int, "N", "Make loading and travel times random, with this seed."),
+    "bound": flag(bool, None, "Also prove how few bags any plan could leave.", "--bound", default=False),
+    "people": flag(int, "N", "So many more people on the roster, such as 2 or -4."),
+    "close": flag(list[str], "CAROUSEL", "Keep this carousel out of use. It may be given again."),
+    "bags": flag(str, "PERCENT", "So many more bags, such as +10% or -5%."),
     "workers": (common.Workers, None),
     "crew": (common.Crew, None),
-    "block_minutes": (common.BlockMinutes, None),
-    "max_changes": (common.MaxChanges, None),
+    "block_minutes": flag(int, "M", "The shortest run of a constant number of handlers."),
+    "max_changes": flag(str, "J|none", "How often a flight's handlers may change."),
     "unopened_penalty": (common.UnopenedPenalty, None),
-    "learning": _flag(bool, "", "Whether to plan with measured rates and times.", "--learning/--no-learning"),
-    "last": _flag(int, "N", "Only the last N days."),
-    "since": _flag(str, "DATE", "The first day.", "--from"),
-    "until": _flag(str, "DATE", "The last day.", "--to"),
-    "jobs": _flag(int, "N", "Replays at a time; by default one per core.", min=1, max=256),
-    "scheduler": _flag(str, "ADDRESS", "Replay on the Dask cluster there, such as tcp://host:8786."),
+    "learning": flag(bool, "", "Whether to plan with measured rates and times.", "--learning/--no-learning"),
+    "last": flag(int, "N", "Only the last N days."),
+    "since": flag(str, "DATE", "The first day.", "--from"),
+    "until": flag(str, "DATE", "The last day.", "--to"),
+    "jobs": flag(int, "N", "Replays at a time; by default one per core.", min=1, max=256),
+    "scheduler": flag(str, "ADDRESS", "Replay on the Dask cluster there, such as tcp://host:8786."),
     "overwrite": (common.Overwrite, False),
 }
 CHANGES: tuple[str, ...] = ("people", "close", "bags", "workers", "crew", "block_minutes", "max_changes")

@@ -1,18 +1,27 @@
-"""Gives several commands one list of flags."""
+"""Declares flags in tables, so that several commands can take one list of them."""
 
 import inspect
 from collections.abc import Callable, Mapping
 from functools import wraps
-from typing import Any, TypeVar
+from typing import Annotated, Any, TypeVar
+
+from typer import Option
 
 Command = TypeVar("Command", bound=Callable[..., None])
 Values = dict[str, Any]
+Flag = tuple[Any, Any]  # its annotation, and its default
+
+
+def flag(kind: Any, metavar: str | None, help: str, *names: str, default: object = None, **more: Any) -> Flag:
+    """Returns a flag of this type. It is named after its key in the table, unless it has `names`."""
+    kind = kind | None if default is None else kind
+    return Annotated[kind, Option(*names, metavar=metavar, help=help, **more)], default
 
 
 def with_flags(
-    flags: Mapping[str, tuple[Any, Any]], prepare: Callable[[Values], Values] = dict
+    flags: Mapping[str, Flag], prepare: Callable[[Values], Values] = dict
 ) -> Callable[[Command], Command]:
-    """Puts these flags, each with its annotation and default, in the place of a command's `**options`."""
+    """Puts these flags in the place of a command's `**options`."""
 
     def extend(command: Any) -> Any:
         *own, _ = inspect.signature(command).parameters.values()

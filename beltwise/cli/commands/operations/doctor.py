@@ -7,7 +7,6 @@ from typing import Annotated
 
 from typer import Argument, Exit, Option
 
-from airport.errors import BeltwiseError
 from beltwise.cli import terminal
 from beltwise.cli.commands.serve import ClockSource
 from beltwise.cli.options import common as options
@@ -32,8 +31,7 @@ def doctor(
 
     Settings.checked(solver=solver)
     log_options.check_one_log(kafka, log_file)
-    if name and archives[1:]:
-        raise BeltwiseError("--terminal names one terminal: with several, each has its name in airport.toml")
+    log_options.check_one_terminal(name, archives)
     verdicts = Counter[Verdict]()
     with ExitStack() as stack:
         log: KafkaLog | Path = log_file or log_options.DEFAULT_LOG_FILE
