@@ -19,9 +19,8 @@ class RoomError(Exception):
 
     def __init__(self, detail: str, clock: bool = False, leader: str | None = None) -> None:
         super().__init__(detail)
-        self.problem = {"detail": detail} | {
-            name: it for name, it in (("clock", clock), ("leader", leader)) if it
-        }
+        hints = {"clock": clock, "leader": leader}
+        self.problem = {"detail": detail} | {name: hint for name, hint in hints.items() if hint}
 
 
 class Forbidden(RoomError):

@@ -15,12 +15,7 @@ from dispatcher.control_room.actions.clock_settings import ClockView
 from dispatcher.control_room.actions.desk import OverrideDesk
 from dispatcher.control_room.actions.requests import Action, SetClock, SetPace
 from dispatcher.control_room.actions.what_if import Preview
-from dispatcher.control_room.errors import (
-    Refused,
-    StandingBy,
-    Unavailable,
-    Unknown,
-)
+from dispatcher.control_room.errors import Refused, StandingBy, Unavailable, Unknown
 from dispatcher.control_room.room import EVERYTHING, MOST_WAITING, Room, TerminalView, Viewpoint, turn
 from dispatcher.control_room.sandbox import Sandbox
 from dispatcher.control_room.views.alerts.system import SILENT_CLOCK, trouble_of
@@ -94,13 +89,10 @@ class LiveRoom(Room):
             frame, company = self._fresh(), viewpoint.company
             if company not in frame.boards:
                 if company not in (known := frame.model.facts.companies):
-                    raise Unknown(
-                        f"No flight or handler is of company {company}."
-                        + f" There are {', '.join(known)}." * bool(known)
-                    )
-                frame.boards[company] = msgspec.json.encode(
-                    board_of(frame.model.seen_by(company), self._replan, frame.pace)
-                )
+                    others = f" There are {', '.join(known)}." if known else ""
+                    raise Unknown(f"No flight or handler is of company {company}.{others}")
+                board = board_of(frame.model.seen_by(company), self._replan, frame.pace)
+                frame.boards[company] = msgspec.json.encode(board)
             return frame.boards[company]
 
     def view_model(self, viewpoint: Viewpoint = EVERYTHING, also: FlightKey | None = None) -> ViewModel:
@@ -128,10 +120,9 @@ class LiveRoom(Room):
         """Raises StandingBy if the terminal is not this instance's, or not yet."""
         if not (self._runtime.owned or self._interim()):
             health = self._runtime.health
-            detail = STANDING_BY if health.ready else "{}. {}".format(*trouble_of(health))
-            raise StandingBy(
-                detail, health.about_the_clock, self._runtime.leader_url if health.ready else None
-            )
+            if health.ready:
+                raise StandingBy(STANDING_BY, health.about_the_clock, self._runtime.leader_url)
+            raise StandingBy("{}. {}".format(*trouble_of(health)), health.about_the_clock)
 
     def preview(self, action: Action, company: str | None) -> Preview:
         """Returns what the action would do, and changes nothing."""
@@ -163,8 +154,7 @@ class LiveRoom(Room):
 
     def set_clock(self, wanted: SetClock) -> ClockView:
         """Tells every dispatcher of the terminal what time it is. This needs no plan."""
-        self.clock_jump(wanted)
-        return clock_settings.set_clock(wanted, self._runtime)
+        return clock_settings.set_clock(wanted, self.clock_jump(wanted), self._runtime)
 
     def _latest(self) -> Planned:
         """Returns the plan in force, or raises with what a dispatcher must know if there is none."""

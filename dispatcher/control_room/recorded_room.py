@@ -14,7 +14,7 @@ from dispatcher.control_room.room import EVERYTHING, Room, TerminalView, Viewpoi
 from dispatcher.control_room.sandbox import Sandbox
 from dispatcher.control_room.views.board import board_of
 from dispatcher.control_room.views.changes import replan_between
-from dispatcher.control_room.views.facts import Facts, facts_of
+from dispatcher.control_room.views.facts import facts_of
 from dispatcher.control_room.views.losses import Losses, Lost, loss_views, losses_of, updated
 from dispatcher.control_room.views.projection import Projection
 from dispatcher.control_room.views.schema import Replan
@@ -52,9 +52,8 @@ class RecordedRoom(Room):
         self._keep_first_forecasts(model)
         frame = facts, snapshot, replace(plan, warm_start=None), self._replan, self._today
         self._frames.append(zlib.compress(pickle.dumps(frame), 1))
-        self._shown = self._shown | {
-            key: (self._shown.get(key, (number,))[0], number) for key in facts.flights
-        }
+        spans = {key: (self._shown.get(key, (number,))[0], number) for key in facts.flights}
+        self._shown = self._shown | spans
         self._moments.append(state.now)
 
     def finish(self, state: HallState) -> None:
@@ -96,9 +95,6 @@ class RecordedRoom(Room):
 
     def _unpacked(self, number: int) -> tuple[ViewModel, Replan | None]:
         """Returns a frame's model, with the latest figures of each of its losses, and its last replan."""
-        facts: Facts
         facts, snapshot, plan, replan, then = pickle.loads(zlib.decompress(self._frames[number]))
-        latest = {
-            key: lost for key, lost in self._losses.items() if key in then and then[key].close == lost.close
-        }
+        latest = {key: it for key, it in self._losses.items() if key in then and then[key].close == it.close}
         return ViewModel(facts, Projection(snapshot, plan), losses=then | latest), replan

@@ -92,14 +92,10 @@ class Room(ABC):
     def tasks(self, label: str, viewpoint: Viewpoint) -> OwnTasks:
         """Returns one handler's tasks, and nothing of anybody else."""
         model = self.view_model(viewpoint)
-        if label not in model.people and (
-            viewpoint.company is not None or label not in self.directory().handlers
-        ):
-            raise Unknown(
-                f"Unknown handler: the roster has no shift for {label}. If you are to work, tell the "
-                "shift lead."
-            )
-        return own_tasks_of(label, model)
+        if label in model.people or (viewpoint.company is None and label in self.directory().handlers):
+            return own_tasks_of(label, model)
+        remedy = "If you are to work, tell the shift lead."
+        raise Unknown(f"Unknown handler: the roster has no shift for {label}. {remedy}")
 
     def detail(self, key: FlightKey, viewpoint: Viewpoint) -> FlightDetail:
         """Returns the panel of a flight."""
@@ -115,13 +111,8 @@ class Room(ABC):
             raise Unknown(f"There is no flight {key.flight} of {key.date}.")
         snapshot = model.projection.snapshot
         terms = [(f.close, f.carousels, f.pinned_opening, f.pinned_handlers) for f in snapshot.flights]
-        basis = (
-            snapshot.start,
-            snapshot.staff.tobytes(),
-            snapshot.stations.tobytes(),
-            tuple(terms),
-            viewpoint.company,
-        )
+        capacities = snapshot.staff.tobytes(), snapshot.stations.tobytes()
+        basis = snapshot.start, capacities, tuple(terms), viewpoint.company
         if (advice := self._advice.get((basis, key))) is None:
             with turn(self._advising):
                 advice = advice_for(key, model, self._sandbox)

@@ -10,7 +10,6 @@ from airport.crew import HandlerShift
 from airport.layout import Airport
 from beltwise.replays.changes import described
 from beltwise.replays.runner import Run
-from dispatcher.control_room.views.losses import why_left
 from dispatcher.learning.estimates import Estimates
 from simulator.outcome import HandlerOutcome, Incident, Outcome
 
@@ -69,11 +68,23 @@ def summarise(run: Run, outcome: Outcome) -> dict[str, Any]:
 def losses(run: Run, outcome: Outcome) -> list[dict[str, Any]]:
     """Returns why each flight or part left bags, in the words of the control room, the worst first."""
     short = sorted((one for one in outcome.flights if one.left), key=lambda one: -one.left)
+    if not short:
+        return []
+    from dispatcher.control_room.views.losses import (
+        why_left,
+    )  # studies, and a day without loss, need no views
+
     reasons = why_left(run.lockstep.journal.state, [one.key for one in short])
     return [
-        {"flight": one.key.flight, "left_bags": one.left, **reasons[one.key]._asdict()}
+        {
+            "flight": one.key.flight,
+            "left_bags": one.left,
+            "cause": why.cause,
+            "title": why.title,
+            "text": why.text,
+        }
         for one in short
-        if one.key in reasons
+        if (why := reasons.get(one.key))
     ]
 
 
@@ -107,21 +118,10 @@ def _work_of(people: Sequence[HandlerOutcome]) -> dict[str, Any]:
 def _measured(estimates: Estimates) -> Iterator[dict[str, Any]]:
     """Yields each quantity as stated and as the scans had shown it by the end of the day."""
     for name, label, unit, one in estimates.rows():
-        figures = {"stated": one.stated, "measured": one.measured, "low": one.low, "high": one.high}
-        told = {
-            key: round(value, 2)
-            for key, value in figures.items()
-            if value is not None and one.measured is not None
-        }
-        row = dict.fromkeys(figures) | {"stated": round(one.stated, 2)} | told
-        yield {
-            "name": name,
-            "label": label,
-            "unit": unit,
-            **row,
-            "samples": one.samples,
-            "used": one.value != one.stated,
-        }
+        row = {"name": name, "label": label, "unit": unit, "stated": round(one.stated, 2)}
+        for key in "measured", "low", "high":
+            row[key] = None if one.measured is None else round(getattr(one, key), 2)
+        yield row | {"samples": one.samples, "used": one.value != one.stated}
 
 
 def _notes(run: Run) -> Iterator[str]:

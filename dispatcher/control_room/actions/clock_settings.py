@@ -51,9 +51,8 @@ def jump_of(wanted: SetClock, runtime: TerminalRuntime) -> ClockView:
     return ClockView(jump.to, text, jump.large, [FlightName(*key) for key in jump.closes], notes)
 
 
-def set_clock(wanted: SetClock, runtime: TerminalRuntime) -> ClockView:
-    """Tells every dispatcher of the terminal what time it is. This needs no plan."""
-    jump = jump_of(wanted, runtime)
+def set_clock(wanted: SetClock, jump: ClockView, runtime: TerminalRuntime) -> ClockView:
+    """Tells every dispatcher of the terminal what time it is, unless the jump lacks its confirmation."""
     if jump.large and not wanted.confirmed:
         closes = f" It closes {counted(len(jump.closes), 'flight')}." * bool(jump.closes)
         raise Refused(f'{jump.text}{closes} To do that, send it again with "confirmed": true.')
@@ -73,20 +72,18 @@ def settings_of(runtime: TerminalRuntime) -> Iterator[OverrideView]:
     settings = runtime.clock_settings
     for setting in settings:
         clock = partial(when, now=setting.since or setting.to, zone=runtime.airport.zone)
-        can_undo = setting is settings[-1] and not setting.undone_by and setting.since > 0
-        note = f"It was undone by {setting.undone_by}." if setting.undone_by else ""
         yield OverrideView(
             id=setting.id,
             time=min(setting.to, runtime.now),
             by=setting.by,
             text=f"Clock set{f' from {clock(setting.since)}' * (setting.since > 0)} to {clock(setting.to)}",
             flight=None,
-            can_undo=can_undo,
+            can_undo=setting is settings[-1] and not setting.undone_by and setting.since > 0,
             undone_time=None,
             undone_by=setting.undone_by or None,
             handler=None,
             status="undone" if setting.undone_by else "in_force" if setting is settings[-1] else "replaced",
-            note=note,
+            note=f"It was undone by {setting.undone_by}." if setting.undone_by else "",
             of_the_clock=True,
         )
 

@@ -23,9 +23,8 @@ def against_the_crew_override(event: CrewOverride, trial: Trial) -> str | None:
         return None
     rules = trial.airport.loading
     if event.since % rules.period:
-        return (
-            f"Tasks take effect every {rules.period_minutes} minutes: try {clock(rules.ceil(event.since))}."
-        )
+        nearest = clock(rules.ceil(event.since))
+        return f"Tasks take effect every {rules.period_minutes} minutes: try {nearest}."
     if event.since < trial.start:
         return f"No new task can take effect before {clock(trial.start)}."
     if isinstance(event, BreakMoved):
@@ -47,12 +46,9 @@ def _against_the_break(event: BreakMoved, shift: HandlerShift, trial: Trial) -> 
     for pin in _standing(trial):
         if isinstance(pin, HandlerPinned) and pin.handler == label and _overlaps(event, pin.since, pin.until):
             return f"{label} is pinned to {pin.carousel} until {clock(pin.until)}. Undo that first."
-    due = next((own.due for own in trial.after.snapshot.handlers if own.label == label and own.due), None)
-    if (
-        due
-        and (earliest := trial.after.snapshot.time_of(due.earliest)) > event.since
-        and earliest < shift.end
-    ):
+    snapshot = trial.after.snapshot
+    due = next((own.due for own in snapshot.handlers if own.label == label and own.due), None)
+    if due and event.since < (earliest := snapshot.time_of(due.earliest)) < shift.end:
         return f"{label} must stay at their carousel until {clock(earliest)}."
     return None
 

@@ -56,17 +56,12 @@ def _changed(flight: FlightFacts, revision: str | None, trial: Trial) -> str | N
     parts = (other for other in facts.flights.values() if other.whole == flight.whole)
     if revision is None or revision in map(revision_of, parts):
         return None
-    own = [
-        it
-        for it, undone in facts.entries
-        if isinstance(it, FlightMessage) and it.key == flight.key and not undone
-    ]
+    standing = (it for it, undone in facts.entries if not undone)
+    own = [it for it in standing if isinstance(it, FlightMessage) and it.key == flight.key]
     last = f" The last entry, by {own[-1].by}: {described(own[-1], facts.airport.zone)}." if own else ""
     now = f"departs at {trial.clock(flight.departure)}" if flight.cancelled is None else "is cancelled"
-    return (
-        f"{facts.name(flight.key)} has changed since you looked, and {now}.{last} Apply again to overrule "
-        "that."
-    )
+    name = facts.name(flight.key)
+    return f"{name} has changed since you looked, and {now}.{last} Apply again to overrule that."
 
 
 def _against_the_news(event: FlightMessage, flight: FlightFacts, trial: Trial) -> str | None:
@@ -91,13 +86,11 @@ def _against_the_estimate(event: DelayEntered, flight: FlightFacts, trial: Trial
     if event.estimated == flight.departure and not event.reinstates:
         return f"{event.flight} is already expected to depart at {trial.clock(event.estimated)}."
     close, now = flight.terms.rules.close(event.estimated), trial.before.facts.now
+    would_close = f"{event.flight} would close at {trial.clock(close)}"
     if close <= now:
-        return f"{event.flight} would close at {trial.clock(close)}, which has passed."
+        return f"{would_close}, which has passed."
     if close <= trial.start and flight.end <= now:
-        return (
-            f"{event.flight} would close at {trial.clock(close)}, before any order can open it. Choose a "
-            "later departure."
-        )
+        return f"{would_close}, before any order can open it. Choose a later departure."
     if event.estimated > flight.scheduled + FURTHEST_DAYS * DAY:
         return f"A delay can't be longer than {FURTHEST_DAYS} days."
     after = trial.after.facts.flights[event.key]
@@ -124,16 +117,15 @@ def _against_the_pin(pin: FlightPinned, flight: FlightFacts, trial: Trial) -> st
     rules, clock = flight.terms.rules, trial.clock
     if pin.carousel is None and pin.opening is None and pin.handlers is None:
         return "Name a carousel, an opening or a number of handlers."
-    if pin.handlers and not trial.before.facts.own_handlers:
+    if pin.handlers and not trial.before.snapshot.least_handlers:
         return "Teams work the carousels here, so a flight has no handlers of its own. Pin a person instead."
     if flight.close <= trial.start:
         return f"{pin.flight} closes before any new order could take effect."
     if flight.timeline and pin.opening is not None:
         return f"{pin.flight} has its order to open at {clock(flight.timeline[0][0])} already."
     if pin.opening is not None and pin.opening % rules.period:
-        return (
-            f"Orders take effect every {rules.period_minutes} minutes: try {clock(rules.ceil(pin.opening))}."
-        )
+        nearest = clock(rules.ceil(pin.opening))
+        return f"Orders take effect every {rules.period_minutes} minutes: try {nearest}."
     if pin.opening is not None and pin.opening < trial.start:
         return f"No new order can take effect before {clock(trial.start)}."
     pins = trial.after.facts.flights[pin.key].pins
@@ -157,10 +149,8 @@ def _against_keeping(pin: FlightPinned | HandlerPinned, trial: Trial) -> str | N
         if after[other.id].status == "broken" and before[other.id].status != "broken":
             if not is_own(other, facts):
                 return "It leaves no room for another company's pin."
-            return (
-                f"It leaves no room for an earlier pin: {described(other, facts.airport.zone)}. Undo that "
-                "first."
-            )
+            earlier = described(other, facts.airport.zone)
+            return f"It leaves no room for an earlier pin: {earlier}. Undo that first."
     return None
 
 
@@ -176,7 +166,7 @@ def _against_the_span(event: CarouselOutage | StaffChanged | CrewOverride, trial
     if isinstance(event, CarouselOutage):
         for name, since, until in facts.downtimes:
             if name == event.carousel and since <= event.since and event.until <= until:
-                return f"{name} is out of service from {clock(since)} to {clock(until)} already."
+                return f"{name} is out of service {facts.span(since, until)} already."
         return None
     if trial.airport.crew:
         return "Handlers have names here: mark one absent, or send the shift of another."

@@ -182,7 +182,7 @@ class _Comparison:
         """Returns a flight's bags at risk on the two boards. One that comes back had left its bags."""
         was, flight = self._before.flights[key], self._after.facts.flights[key]
         is_back = was.status == "closed" and self._after.facts.is_active(flight)
-        before = was.left + self._before.facts.flights[key].late if is_back else was.at_risk
+        before = was.left + self._before.facts.flights[key].bags.late if is_back else was.at_risk
         return Effect(*key, before, self._after.at_risk(flight), self._after.is_counted(flight))
 
     def _loses_its_carousel(self, key: FlightKey) -> bool:
@@ -201,11 +201,7 @@ class _Comparison:
         if not isinstance(subject, CrewOverride):
             return was.flight in self._jobs or post.flight in self._jobs
         own = [plan.tasks.get(subject.handler, ())[period : period + 1] for plan in self._plans]
-        if own[0] == own[1] or not subject.since <= time < subject.until:
+        if label == subject.handler or own[0] == own[1] or not subject.since <= time < subject.until:
             return label == subject.handler
         # Who takes over the post that the subject leaves, or makes way at their new one.
-        return (
-            label == subject.handler
-            or ((post,) == own[0] and post.place != ROOM)
-            or ((was,) == own[1] and was.place != ROOM)
-        )
+        return ((post,) == own[0] and post.place != ROOM) or ((was,) == own[1] and was.place != ROOM)

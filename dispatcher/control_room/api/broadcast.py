@@ -99,16 +99,13 @@ class Broadcast:
         except RoomError as error:
             text = _waiting(error)
         except Exception as error:  # the stream goes on, and says that it has nothing to show
-            if (
-                text := _waiting(RoomError(f"The board can't be built: {type(error).__name__}."))
-            ) != last.whole.plain:
+            text = _waiting(RoomError(f"The board can't be built: {type(error).__name__}."))
+            if text != last.whole.plain:
                 log.exception("the board can't be built")
         if text != last.whole.plain:
-            patch = (
-                _Text.of(b"event: patch\ndata: %b\n\n" % patch_between(last.board, board))
-                if board and last.board
-                else None
-            )
+            patch = None
+            if board and last.board:
+                patch = _Text.of(b"event: patch\ndata: %b\n\n" % patch_between(last.board, board))
             self._last = _Event(last.number + 1, _Text.of(text), board, patch)
         return self._last
 
@@ -146,12 +143,9 @@ class Subscription(Response):
         """Streams the events for as long as the viewer stays."""
         headers = {"X-Accel-Buffering": "no"} | ({"Content-Encoding": "gzip"} if self._gzip else {})
         with self._audience.place(self._company) as broadcast:
-            events = (
-                event.packed if self._gzip else event.plain async for event in broadcast.events(self._patches)
-            )
-            await StreamingResponse(events, headers=headers, media_type="text/event-stream")(
-                scope, receive, send
-            )
+            events = (it.packed if self._gzip else it.plain async for it in broadcast.events(self._patches))
+            stream = StreamingResponse(events, headers=headers, media_type="text/event-stream")
+            await stream(scope, receive, send)
 
 
 def _waiting(error: RoomError) -> bytes:

@@ -13,6 +13,7 @@ NEEDS_TOKENS = (
     "This request came through a proxy, and nobody beyond this machine is served without a token. "
     "Start Beltwise with --tokens FILE --allow-host NAME."
 )
+NEEDS_A_NAME = "This server does not answer to that name. It needs --allow-host NAME and --tokens FILE."
 POLICY = "default-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'"
 HEADERS = {
     "Content-Security-Policy": POLICY,
@@ -51,10 +52,7 @@ class Guard:
         if not self._access.tokens and _is_forwarded(headers):
             return 401, NEEDS_TOKENS
         if host is None or not self._access.answers_to(host.name, own_address):
-            return (
-                421,
-                "This server does not answer to that name. It needs --allow-host NAME and --tokens FILE.",
-            )
+            return 421, NEEDS_A_NAME
         is_a_link = scope["method"] == "GET" and scope["path"] == "/"
         if headers.get("sec-fetch-site", "none") not in ("none", "same-origin") and not is_a_link:
             return 403, "Requests from other sites are refused."
@@ -67,9 +65,8 @@ class Guard:
             return 411, "A body needs a Content-Length."
         if int(headers.get("content-length", 0)) > MAX_BODY_BYTES:
             return 413, f"A body may have at most {MAX_BODY_BYTES} bytes."
-        if scope["method"] == "POST" and not headers.get("content-type", "").lower().startswith(
-            "application/json"
-        ):
+        is_json = headers.get("content-type", "").lower().startswith("application/json")
+        if scope["method"] == "POST" and not is_json:
             return 415, "A body must be application/json."
         return None
 
@@ -81,10 +78,10 @@ class Guard:
         if (origin := Address.of(text)) is None:
             return False
         # Another port of this machine may be another site, unless the browser says that it is this one.
-        vouched_for = headers.get("sec-fetch-site") == "same-origin"
-        return self._access.is_public(origin) or (
-            vouched_for and self._access.is_own(origin.name, own_address)
+        is_own = headers.get("sec-fetch-site") == "same-origin" and self._access.is_own(
+            origin.name, own_address
         )
+        return is_own or self._access.is_public(origin)
 
 
 def _is_forwarded(headers: Headers) -> bool:

@@ -15,8 +15,7 @@ def patch_between(old: bytes, new: bytes) -> bytes:
             continue
         patch[name] = value
         if bytes(value).startswith(b"["):
-            known = {
-                bytes(item): index for index, item in enumerate(json.decode(before[name], type=list[Raw]))
-            }
+            items = json.decode(before[name], type=list[Raw])
+            known = {bytes(item): index for index, item in enumerate(items)}
             patch[name] = [known.get(bytes(item), item) for item in json.decode(value, type=list[Raw])]
     return json.encode(patch)

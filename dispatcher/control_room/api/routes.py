@@ -3,6 +3,7 @@
 import datetime
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Annotated, Any
 
 import msgspec
@@ -50,7 +51,7 @@ class Session:
     company: str | None
 
 
-def api(rooms: Sequence[Room], access: Access, stopping: Callable[[], bool]) -> APIRouter:
+def api(rooms: Sequence[Room], access: Access, stopping: Callable[[], bool]) -> list[APIRouter]:
     """Returns the routes. All but `/tasks` are shut to a handler's token."""
     by_name = {room.name: room for room in rooms}
     audiences = {room.name: Audience(room, stopping) for room in rooms}
@@ -92,8 +93,9 @@ def api(rooms: Sequence[Room], access: Access, stopping: Callable[[], bool]) -> 
     InRoom = Annotated[Room, Depends(room_of)]
     From = Annotated[Viewpoint, Depends(viewpoint_of)]
     Operator = Annotated[Visitor, Depends(operator)]
-    everybody = APIRouter(prefix="/api/v1", tags=["control room"], responses=PROBLEMS)
-    router = APIRouter(dependencies=[Depends(staff)])
+    # Side by side, since FastAPI builds a route's models anew for each router that it passes through.
+    routes = partial(APIRouter, prefix="/api/v1", tags=["control room"], responses=PROBLEMS)
+    everybody, router = routes(), routes(dependencies=[Depends(staff)])
 
     @everybody.get("/tasks", response_model=OwnTasks)
     async def tasks(
@@ -183,8 +185,7 @@ def api(rooms: Sequence[Room], access: Access, stopping: Callable[[], bool]) -> 
         """Sets the hall's clock right."""
         return _json(room.set_clock(wanted.model_copy(update={"by": who.name or wanted.by})))
 
-    everybody.include_router(router)
-    return everybody
+    return [everybody, router]
 
 
 def _json(view: object) -> Response:

@@ -39,7 +39,8 @@ def mount(app: FastAPI, rooms: Sequence[Room], access: Access) -> None:
         first = error.errors()[0]
         return _problem(422, {"detail": f"{first['loc'][-1]}: {first['msg']}"[:500]})
 
-    app.include_router(api(rooms, access, stopping))
+    for router in api(rooms, access, stopping):
+        app.include_router(router)
     # Windows may say otherwise, and browsers then refuse modules.
     mimetypes.add_type("text/javascript", ".js")
     app.mount("/static", StaticFiles(directory=STATIC))

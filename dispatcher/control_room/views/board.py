@@ -28,7 +28,7 @@ def board_of(model: ViewModel, replan: views.Replan | None, pace: views.Pace | N
     carousels = _carousels(model, usage)
     own_usage = usage if facts.company is None else usage_of(model, own=True)
     counts = [count for count in facts.counts.values() if facts.company in (None, count.company)]
-    at_work = (span for spans in own_usage.values() for span in spans if span.since <= facts.now < span.until)
+    at_work = filter(None, (views.span_at(spans, facts.now) for spans in own_usage.values()))
     totals = views.Totals(
         loaded=sum(count.loaded for count in counts),
         at_risk=round(sum(flight.at_risk for flight in model.flights.values()), 1),
@@ -78,12 +78,12 @@ def _carousels(model: ViewModel, usage: dict[str, list[views.Usage]]) -> list[vi
     facts, time_of, bags = model.facts, model.projection.snapshot.time_of, Counter[str]()
     for flight in facts.flights.values():
         if assignment := flight.assignment(facts.now):
-            bags[assignment.carousel] += flight.on_belt
+            bags[assignment.carousel] += flight.bags.on_belt
     downtimes = [downtime for downtime in facts.downtimes if downtime.until > facts.since]
     carousels, others = [], others_of(model)
     for carousel, jams in zip(model.airport.carousels, model.projection.jams, strict=True):
         spans = [span for span in usage[carousel.id] if span.until > facts.since]
-        present = next((span for span in spans if span.since <= facts.now < span.until), None)
+        present = views.span_at(spans, facts.now)
         carousels.append(
             views.CarouselView(
                 id=carousel.id,

@@ -47,19 +47,16 @@ def task_changes(old: Plan, new: Plan, snapshot: Snapshot, concerns: Concern) ->
         if changes := [(period, was, post) for period, (was, post) in pairs if was != post]:
             caused = next((change for change in changes if concerns(label, *change)), None)
             period, was, post = caused or changes[0]
-            found.append(
-                (not caused, period, label, f"from {_clock(snapshot, period)}: {_post(was)} → {_post(post)}")
-            )
+            text = f"from {_clock(snapshot, period)}: {_post(was)} → {_post(post)}"
+            found.append((not caused, period, label, text))
     return [TaskChange(label, text, not by_chance) for by_chance, _, label, text in sorted(found)]
 
 
 def _post(post: Post) -> str:
     """Puts a post into words."""
-    return (
-        post.place
-        if post.place in (ROOM, BREAK) or not post.flight
-        else f"{shown_name(post.flight.flight)} at {post.place}"
-    )
+    if post.place in (ROOM, BREAK) or not post.flight:
+        return post.place
+    return f"{shown_name(post.flight.flight)} at {post.place}"
 
 
 def _change(job: Job, old: FlightPlan, new: FlightPlan, snapshot: Snapshot) -> tuple[int, str] | None:

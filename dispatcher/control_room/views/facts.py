@@ -59,16 +59,8 @@ class FlightFacts(NamedTuple):
     unconfirmed: Order | None
     refusal: OrderRefused | None  # the latest since it came back
     stalled: Time | None  # since when its bags wait, and none is loaded
-    arrivals: list[Time]  # up to the close
+    bags: JobCount
     loadings: list[Time]  # that were scanned
-    stored: int
-    on_belt: int
-    in_hall: int
-    loaded: int
-    loaded_if_obeyed: int  # further bags, which only its orders say are loaded
-    late: int
-    inferred_sorting: bool
-    inferred_loading: bool
 
     @property
     def whole(self) -> FlightKey:
@@ -112,7 +104,6 @@ class Facts:
     now: Time
     since: Time  # from when on flights and tasks are here
     flights: dict[FlightKey, FlightFacts]
-    own_handlers: bool  # flights have handlers of their own, and are not loaded by their carousel's team
     rosters: dict[str, Roster]  # by company
     shifts: list[ShiftFacts]
     employed: frozenset[tuple[str, str]]  # the label and the company of every shift that is known
@@ -145,6 +136,11 @@ class Facts:
         """Returns the carousels that the flight may use, by their names."""
         return {it.id: it for it in self.airport.carousels if it.id in (flight.terms.carousels or [it.id])}
 
+    def outage(self, carousel: str, since: Time, until: Time) -> Downtime | None:
+        """Returns the first outage of the carousel that touches that time, if there is one."""
+        own = (down for down in self.downtimes if down.carousel == carousel)
+        return next((down for down in own if down.overlaps(since, until)), None)
+
     def owns(self, key: FlightKey) -> bool:
         """Says whether whoever looks may see the flight by name."""
         return self.company is None or self.company_of.get(key) == self.company
@@ -160,6 +156,10 @@ class Facts:
     def clock(self, moment: Time) -> str:
         """Returns the moment as the airport's clocks show it, with its day unless that is today."""
         return when(moment, self.now, self.airport.zone)
+
+    def span(self, since: Time, until: Time) -> str:
+        """Puts a stretch of time into words, as in "from 08:00 to 09:30"."""
+        return f"from {self.clock(since)} to {self.clock(until)}"
 
 
 def facts_of(state: HallState, also: Collection[FlightKey] = ()) -> Facts:
@@ -181,8 +181,7 @@ def facts_between(
     inventory: Inventory, state: HallState, since: Time, until: Time, also: Collection[FlightKey] = ()
 ) -> Facts:
     """Returns the facts of the flights that close in that time, of later ones with news, and of `also`."""
-    airport, now = state.airport, state.now
-    shown, stalled = {}, inventory.stalled()
+    now, shown, stalled = state.now, {}, inventory.stalled()
     for flight in (flight for flight in state.flights.values() if flight.schedules):
         jobs = flight.jobs
         is_wanted = flight.life[-1].known >= now - BEHIND  # news may be wrong, however long ago it closes it
@@ -193,13 +192,12 @@ def facts_between(
         for job in jobs if is_wanted else ():
             shown[job.key] = _of_job(job, state, inventory, stalled.get(job.key))
     refusals = (refusal for handler in state.handlers.values() for refusal in handler.refusals.values())
-    rosters = state.rosters
+    rosters, shifts = state.rosters, (it for own in state.handlers.values() for it in own.shifts())
     return Facts(
-        airport=airport,
+        airport=state.airport,
         now=now,
         since=since,
         flights=shown,
-        own_handlers=airport.least_handlers > 0,
         rosters={
             name: total([own for (its, _), own in rosters.items() if its == name]) for name, _ in rosters
         },
@@ -208,9 +206,7 @@ def facts_between(
             for shift, steps in shift_steps(state)
             if shift.end > since and shift.start <= now + AHEAD
         ],
-        employed=frozenset(
-            (it.handler, it.company) for own in state.handlers.values() for it in own.shifts()
-        ),
+        employed=frozenset((shift.handler, shift.company) for shift in shifts),
         absences=state.absences(),
         missing=state.missing(),
         refused_tasks=[refusal for refusal in refusals if refusal.time > now - REFUSALS_KEPT],
@@ -276,16 +272,8 @@ def _of_job(job: JobState, state: HallState, inventory: Inventory, stalled: Time
         unconfirmed=state.unconfirmed(job) if job.orders else None,
         refusal=max(refusals, key=lambda refusal: refusal.time) if refusals else None,
         stalled=stalled,
-        arrivals=list(count.arrived),
+        bags=count._replace(arrived=list(count.arrived)),
         loadings=list(job.bags.loadings),
-        stored=count.stored,
-        on_belt=count.on_belt,
-        in_hall=count.in_hall,
-        loaded=count.loaded,
-        loaded_if_obeyed=count.unconfirmed,
-        late=count.late,
-        inferred_sorting=count.inferred_sorting,
-        inferred_loading=count.inferred_loading,
     )
 
 

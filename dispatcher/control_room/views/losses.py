@@ -2,7 +2,6 @@
 
 from collections.abc import Collection, Mapping
 from dataclasses import replace
-from functools import cache
 from typing import NamedTuple
 
 from airport.clock import Time
@@ -10,10 +9,8 @@ from airport.flights import FlightKey
 from dispatcher.control_room.views.causes import LAST_STRETCH, FlightDiagnosis, Reason
 from dispatcher.control_room.views.facts import Facts, facts_between
 from dispatcher.control_room.views.occupancy import HallOccupancy
-from dispatcher.control_room.views.people import people_of
 from dispatcher.control_room.views.projection import Projection, empty_plan
 from dispatcher.control_room.views.schema import Loss
-from dispatcher.control_room.views.steps import steps_of
 from dispatcher.state.fold import HallState
 from dispatcher.state.inventory import Inventory
 
@@ -43,23 +40,21 @@ def losses_of(state: HallState, keys: Collection[FlightKey]) -> dict[FlightKey, 
         return {}
     first = min(job.terms.rules.latest_opening(job.close()) for job in jobs.values()) - LAST_STRETCH
     facts = facts_between(Inventory(state), state, first, state.now)
-    nothing = Projection(*empty_plan(state.airport, state.now, ""))
-    steps = {key: steps_of(flight, facts, nothing) for key, flight in facts.flights.items()}
-    people, found = people_of(facts, nothing).values(), {}
-    occupancy = cache(lambda company: HallOccupancy(replace(facts, company=company), steps, people))
+    hall, found = HallOccupancy(facts, Projection(*empty_plan(state.airport, state.now, ""))), {}
     for key, job in jobs.items():
         flight, company = facts.flights[job.key], job.terms.company
-        reason = own_reason = FlightDiagnosis(flight, occupancy(None)).reason(max(1, flight.in_hall))
+        left = flight.bags.in_hall
+        reason = own_reason = FlightDiagnosis(flight, hall).reason(max(1, left))
         if facts.companies:
-            own_reason = FlightDiagnosis(flight, occupancy(company)).reason(max(1, flight.in_hall))
-        found[key] = Lost(flight.close, flight.in_hall, company, reason, own_reason)
+            own_reason = FlightDiagnosis(flight, hall, replace(facts, company=company)).reason(max(1, left))
+        found[key] = Lost(flight.close, left, company, reason, own_reason)
     return found
 
 
 def updated(known: Losses, state: HallState, facts: Facts) -> Losses:
     """Returns today's losses and those on the board. Only what is not known yet is explained anew."""
     left = {
-        key: (it.close, it.in_hall)
+        key: (it.close, it.bags.in_hall)
         for key, it in facts.flights.items()
         if it.end == it.close <= facts.now and it.cancelled is None
     }

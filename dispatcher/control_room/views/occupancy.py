@@ -1,15 +1,18 @@
 """Says what is taken in the hall at any moment, by what has happened joined to what is planned."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from airport.clock import Time
 from airport.crew import BREAK
-from airport.flights import Assignment, FlightKey
+from airport.flights import Assignment
 from airport.terms import Terms
 from dispatcher.control_room.views.facts import Facts, FlightFacts
-from dispatcher.control_room.views.schema import PersonView, Span, Step, Task
+from dispatcher.control_room.views.people import people_of
+from dispatcher.control_room.views.projection import Projection
+from dispatcher.control_room.views.schema import PersonView, Step, span_at
+from dispatcher.control_room.views.steps import own_handlers, steps_of
 
 
 class Moment(NamedTuple):
@@ -23,10 +26,9 @@ class Moment(NamedTuple):
 class HallOccupancy:
     """The flights' courses and the people's tasks, read across by time."""
 
-    def __init__(
-        self, facts: Facts, steps: Mapping[FlightKey, Sequence[Step]], people: Iterable[PersonView]
-    ) -> None:
-        self.facts, self.steps, self.people = facts, steps, list(people)
+    def __init__(self, facts: Facts, projection: Projection) -> None:
+        self.facts, self._snapshot, self.people = facts, projection.snapshot, people_of(facts, projection)
+        self.steps = {key: steps_of(flight, facts, projection) for key, flight in facts.flights.items()}
         self.carousels = {carousel.id: carousel for carousel in facts.airport.carousels}
         self._moments: dict[Time, Moment] = {}
 
@@ -37,11 +39,11 @@ class HallOccupancy:
             for key, steps in self.steps.items():
                 flight = self.facts.flights[key]
                 if step := _step_at(flight, steps, time):
-                    handlers = step.handlers * self.facts.own_handlers
+                    handlers = own_handlers(step, self._snapshot)
                     taken.flights[step.carousel].append(flight)
                     taken.stations[step.carousel] += handlers
                     taken.handlers[flight.terms.company] += handlers
-            tasks = filter(None, (_task_at(person, time) for person in self.people))
+            tasks = filter(None, (span_at(person.tasks, time) for person in self.people.values()))
             taken.stations.update(task.place for task in tasks if not (task.flight or task.waiting))
         return self._moments[time]
 
@@ -61,7 +63,7 @@ class HallOccupancy:
 
     def able(self, terms: Terms) -> list[PersonView]:
         """Returns the named handlers who may load on these terms."""
-        return [person for person in self.people if terms.may_be_loaded_by(person.company, person.level)]
+        return [it for it in self.people.values() if terms.may_be_loaded_by(it.company, it.level)]
 
     def _has_a_handler(self, terms: Terms, time: Time) -> bool:
         """Says whether somebody who may load on these terms is on duty, and neither loads nor rests."""
@@ -70,15 +72,12 @@ class HallOccupancy:
             return roster is not None and roster.at(time) > self.at(time).handlers[terms.company]
         busy = {BREAK, *(name for name, flights in self.at(time).flights.items() if flights)}
         return any(
-            (task := _task_at(person, time)) is None or task.waiting or task.place not in busy
+            (task := span_at(person.tasks, time)) is None or task.waiting or task.place not in busy
             for person in self.able(terms)
-            if person.state != "missing" and during(person.shifts, time) and not during(person.absences, time)
+            if person.state != "missing"
+            and span_at(person.shifts, time)
+            and not span_at(person.absences, time)
         )
-
-
-def during(spans: Iterable[Span], time: Time) -> bool:
-    """Says whether the moment lies in one of the spans."""
-    return any(span.since <= time < span.until for span in spans)
 
 
 def _step_at(flight: FlightFacts, steps: Sequence[Step], time: Time) -> Step | Assignment | None:
@@ -88,8 +87,3 @@ def _step_at(flight: FlightFacts, steps: Sequence[Step], time: Time) -> Step | A
     if flight.earlier and flight.earlier[0][0] <= time < flight.earlier[-1][0]:
         return next(had for since, had in reversed(flight.earlier) if since <= time)
     return None
-
-
-def _task_at(person: PersonView, time: Time) -> Task | None:
-    """Returns the handler's task at that moment, if they have one."""
-    return next((task for task in person.tasks if task.since <= time < task.until), None)

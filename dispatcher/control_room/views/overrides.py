@@ -21,9 +21,7 @@ def overrides_of(model: ViewModel) -> list[OverrideView]:
         for entry in facts.entries
         if isinstance(entry.override, CarouselOutage) or is_own(entry.override, facts)
     ]
-    views = [
-        view for view in views if view.can_undo or max(view.time, view.undone_time or 0) > facts.now - KEPT
-    ]
+    views = [it for it in views if it.can_undo or max(it.time, it.undone_time or 0) > facts.now - KEPT]
     settings = model.service.clock_settings if facts.company is None else ()
     # An override may be stamped just ahead of the clock, so that it counts over the feed's.
     return sorted([*views, *settings], key=lambda view: min(view.time, facts.now))[::-1]

@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 from airport.clock import Time
 from dispatcher.control_room.errors import Unknown
 from dispatcher.control_room.views.alerts.system import staleness
-from dispatcher.control_room.views.schema import CrewKind, FlightName, FlightView, PersonView, Step, Task
+from dispatcher.control_room.views.schema import CrewKind, FlightName, FlightView, PersonView, Task
+from dispatcher.control_room.views.steps import with_ends
 from dispatcher.control_room.views.view_model import ViewModel
 
 
@@ -42,21 +43,12 @@ def own_tasks_of(label: str, model: ViewModel) -> OwnTasks:
     known = model.people.get(label) or PersonView(label, [], [], [], [], [])
     tasks = [task for task in known.tasks if task.until > now and not shadow]
     breaks = [own for own in known.breaks if not shadow]
-    loads = [
-        Load(
-            *key,
-            flight.destination,
-            step.carousel,
-            flight.steps[0].time,
-            flight.close,
-            flight.loaded,
-            flight.inferred_loaded,
-        )
-        for key, flight in model.flights.items()
-        if flight.status in ("open", "planned")
-        and model.facts.flights[key].terms.may_be_loaded_by(known.company, known.level)
-        for step in [step for step in flight.steps if any(_serves(task, flight, step) for task in tasks)][:1]
-    ]
+    loads = []
+    for key, flight in model.flights.items():
+        may_load = model.facts.flights[key].terms.may_be_loaded_by(known.company, known.level)
+        if may_load and flight.status in ("open", "planned") and (carousel := _served_at(flight, tasks)):
+            opens, bags = flight.steps[0].time, (flight.loaded, flight.inferred_loaded)
+            loads.append(Load(*key, flight.destination, carousel, opens, flight.close, *bags))
     return OwnTasks(
         timezone=airport.timezone,
         now=now,
@@ -68,9 +60,12 @@ def own_tasks_of(label: str, model: ViewModel) -> OwnTasks:
     )
 
 
-def _serves(task: Task, flight: FlightView, step: Step) -> bool:
-    """Says whether the task loads the flight during that step. A team's task names no flight."""
-    until = next((later.time for later in flight.steps if later.time > step.time), flight.close)
-    if task.waiting or task.place != step.carousel or task.until <= step.time or until <= task.since:
-        return False
-    return task.flight is None or (task.flight.date, task.flight.flight) == (flight.date, flight.flight)
+def _served_at(flight: FlightView, tasks: list[Task]) -> str | None:
+    """Returns the carousel at which the tasks first load the flight. A team's task names no flight."""
+    own = [
+        it for it in tasks if not it.waiting and it.flight in (None, FlightName(flight.date, flight.flight))
+    ]
+    for step, until in with_ends(flight.steps, flight.close):
+        if any(task.place == step.carousel and step.time < task.until and task.since < until for task in own):
+            return step.carousel
+    return None

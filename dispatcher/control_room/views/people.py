@@ -6,19 +6,12 @@ from itertools import groupby, pairwise
 
 from airport.clock import MINUTE, Time
 from airport.crew import BREAK, ROOM, HandlerShift, Post
+from dispatcher.control_room.views import schema as views
 from dispatcher.control_room.views.facts import Facts, ShiftFacts
 from dispatcher.control_room.views.projection import Projection
-from dispatcher.control_room.views.schema import (
-    BreakStatus,
-    BreakView,
-    FlightName,
-    PersonPin,
-    PersonState,
-    PersonView,
-    Span,
-    Task,
-)
+from dispatcher.control_room.views.schema import BreakView, PersonPin, PersonView, Span, Task, span_at
 from dispatcher.crew.breaks import Risk, breaks_at_risk
+from dispatcher.stints import is_loading
 from streams.messages.overrides import BreakMoved, HandlerPinned
 
 AWAY = Post("")  # no place has this name
@@ -41,10 +34,8 @@ def people_of(facts: Facts, projection: Projection) -> dict[str, PersonView]:
             tasks += (task for task in its_tasks if task.until > facts.since)
             if shift.break_minutes:
                 risk = risks.pop(label, None) if shift.end > facts.now else None
-                moved = next(
-                    (it for it in reversed(moves[label]) if shift.start <= it.since < shift.end), None
-                )
-                breaks.append(_break(shift, its_tasks, absences, moved, risk, facts.now))
+                within = (it for it in reversed(moves[label]) if shift.start <= it.since < shift.end)
+                breaks.append(_break(shift, its_tasks, absences, next(within, None), risk, facts.now))
         shift = next((own.shift for own in shifts if own.shift.end > facts.now), shifts[-1].shift)
         people[label] = PersonView(
             label,
@@ -78,7 +69,7 @@ def _tasks(own: ShiftFacts, absences: Sequence[Span], facts: Facts, projection: 
     for away in (away for away in absences if away.since < shift.end and shift.start < away.until):
         steps = {time: step for time, step in steps.items() if not away.since <= time < away.until}
         steps[max(away.since, shift.start)] = AWAY, True
-        if away.until < shift.end and not any(other.since <= away.until < other.until for other in absences):
+        if away.until < shift.end and not span_at(absences, away.until):
             steps.setdefault(away.until, (Post(), away.until <= last))
     changes = [next(run) for _, run in groupby(sorted(steps.items()), key=lambda step: step[1][0])]
     origin, plan_end = ROOM, snapshot.time_of(len(planned))
@@ -87,25 +78,24 @@ def _tasks(own: ShiftFacts, absences: Sequence[Span], facts: Facts, projection: 
             until = min(shift.end, max(until, since + shift.break_minutes * MINUTE))
         if post != AWAY and (post.place != ROOM or since < plan_end or ordered or not planned):
             metres = round(facts.airport.metres(origin, post.place))
-            waiting = facts.own_handlers and post.flight is None and post.place not in (ROOM, BREAK)
-            yield Task(
-                since, until, post.place, post.flight and FlightName(*post.flight), ordered, metres, waiting
-            )
+            waiting = post.place not in (ROOM, BREAK) and not is_loading(post, facts.airport)
+            flight = post.flight and views.FlightName(*post.flight)
+            yield Task(since, until, post.place, flight, ordered, metres, waiting)
         origin = post.place or ROOM
 
 
 def _present(
     shift: HandlerShift, tasks: Sequence[Task], absences: Sequence[Span], facts: Facts
-) -> tuple[PersonState, str]:
+) -> tuple[views.PersonState, str]:
     """Returns the one state that a handler is in now, and that in a word or two."""
     now = facts.now
     if not shift.start <= now < shift.end:
         return "off", "gone home" if shift.end <= now else f"from {facts.clock(shift.start)}"
-    if any(span.since <= now < span.until for span in absences):
+    if span_at(absences, now):
         return "absent", "absent"
     if shift.handler in facts.missing:
         return "missing", "not seen"
-    place = next((task.place for task in tasks if task.since <= now < task.until), ROOM)
+    place = task.place if (task := span_at(tasks, now)) else ROOM
     return "room" if place == ROOM else "break" if place == BREAK else "working", place
 
 
@@ -123,22 +113,17 @@ def _break(
     # One that was cut short does not count.
     rests = (t for t in tasks if t.place == BREAK and (t.until > now or t.until - t.since >= length))
     rest = next(rests, None)
-    span = (
-        moved
-        if moved and moved.since > now and not (rest and rest.ordered)
-        else rest and Span(rest.since, rest.until)
-    )
-    status: BreakStatus
+    is_sent = rest is not None and rest.ordered
+    span = moved if moved and moved.since > now and not is_sent else rest and Span(rest.since, rest.until)
+    status: views.BreakStatus
     if rest and rest.since <= now:
         status = "taken" if rest.until <= now else "under_way"
     elif not rest and any(away.since <= window.since and window.until < away.until for away in absences):
         status, span = "absent", None
-    elif now > window.until and not any(away.since <= now < away.until for away in absences):
+    elif now > window.until and not span_at(absences, now):
         status = "overdue"
-    elif (span and span.since > window.until) or (
-        risk and not (span is moved is not None or (rest and rest.ordered))
-    ):
+    elif (span and span.since > window.until) or (risk and not (span is moved is not None or is_sent)):
         status = "at_risk"
     else:
-        status = "due" if span is None else "ordered" if rest and rest.ordered else "planned"
+        status = "due" if span is None else "ordered" if is_sent else "planned"
     return BreakView(shift.break_minutes, window, span, status, moved is not None and span == moved)

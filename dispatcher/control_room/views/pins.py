@@ -29,13 +29,8 @@ class PinCheck:
 
     def outage(self, carousel: str, since: Time, until: Time) -> str:
         """Tells of an outage of the carousel that touches that time, if there is one."""
-        for down in self._facts.downtimes:
-            if down.carousel == carousel and down.overlaps(since, until):
-                return (
-                    f"{carousel} is out of service from {self._clock(down.since)} to "
-                    f"{self._clock(down.until)}."
-                )
-        return ""
+        down = self._facts.outage(carousel, since, until)
+        return f"{carousel} is out of service {self._facts.span(down.since, down.until)}." if down else ""
 
     def _against_the_carousel(self, flight: FlightFacts) -> str:
         """Returns why the flight can't be on its pinned carousel."""
@@ -71,10 +66,8 @@ class PinCheck:
         """Returns why the flight does not open at its pinned time."""
         rules, name, opening = flight.terms.rules, self._facts.name(flight.key), flight.pins.opening or 0
         if flight.timeline:
-            opened = flight.timeline[0][0]
-            return (
-                "" if opened == opening else f"{name} has its order to open at {self._clock(opened)} already."
-            )
+            sent = flight.timeline[0][0]
+            return "" if sent == opening else f"{name} has its order to open at {self._clock(sent)} already."
         if opening < (first := rules.earliest_opening(flight.close)):
             return f"{name} can't open before {self._clock(first)}."
         if opening > (last := rules.latest_opening(flight.close)):
@@ -95,7 +88,7 @@ class PinCheck:
     def _shortage(self, job: Job, flight: FlightFacts) -> str:
         """Says what the work rules, or the open and pinned flights, leave too little of."""
         rules, name, snapshot = flight.terms.rules, self._facts.name(job.key), self._snapshot
-        wanted = job.pinned_handlers or int(self._facts.own_handlers)
+        wanted = job.pinned_handlers or snapshot.least_handlers
         if job.loading:
             first = next_change(job.loading, rules, job.close, job.pause_from)
             if first is None and job.loading.handlers != wanted:
@@ -112,9 +105,8 @@ class PinCheck:
         needs = [("handler", free.staff_for(job)[stay], wanted)]
         if places:
             needs.append(("station", max(free.stations[places, stay], key=min), wanted))
-            needs.append(
-                ("position", max(free.positions[places, stay], key=min), job.positions * (not job.loading))
-            )
+            positions = 0 if job.loading else job.positions
+            needs.append(("position", max(free.positions[places, stay], key=min), positions))
         thing, left, needed = next((need for need in needs if need[1].min() < need[2]), needs[0])
         return (
             f"At {self._clock(snapshot.time_of(first + int(left.argmin())))}, open and pinned flights leave "

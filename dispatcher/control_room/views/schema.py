@@ -1,8 +1,9 @@
 """Describes the board. Times are seconds since the Unix epoch. No field is ever taken away."""
 
 import datetime
+from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, TypeVar
 
 from airport.clock import Time
 from dispatcher.state.warnings import WarningKind
@@ -137,6 +138,14 @@ class Span:
 
     since: Time
     until: Time
+
+
+AnySpan = TypeVar("AnySpan", bound=Span)
+
+
+def span_at(spans: Iterable[AnySpan], time: Time) -> AnySpan | None:
+    """Returns the first of the spans in which the moment lies, if there is one."""
+    return next((span for span in spans if span.since <= time < span.until), None)
 
 
 @dataclass(frozen=True)

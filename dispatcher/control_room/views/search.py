@@ -56,9 +56,7 @@ class Directory(NamedTuple):
             )
             for key, job in state.jobs.items()
         }
-        return cls(
-            flights, frozenset(label for label, handler in state.handlers.items() if handler.schedules)
-        )
+        return cls(flights, frozenset(label for label, it in state.handlers.items() if it.schedules))
 
     def nearest(self, now: Time, company: str | None) -> list[tuple[FlightKey, Listing]]:
         """Returns the flights of one company or of all, the one that closes nearest to now first."""

@@ -72,7 +72,7 @@ class Slips:
         """Says whether another carousel has the positions and stations for the flight."""
         projection, others = self._projection, [index for index in flight.carousels if index != carousel]
         stay = others, slice(projection.opening(flight), flight.close)
-        handlers = max(self._plan.flights[flight.key].profile.handlers) * self._facts.own_handlers
+        handlers = max(self._plan.flights[flight.key].profile.handlers)
         has_positions = (self._snapshot.positions - projection.positions)[stay] >= flight.positions
         has_stations = (self._snapshot.stations - projection.handlers)[stay] >= handlers
         return bool((has_positions & has_stations).all(axis=1).any())
@@ -81,10 +81,9 @@ class Slips:
         """Yields the one of these flights that loses least by waiting, if even that loses a bag."""
         losses = [(self._loss(flight, until), flight.key) for flight in flights]
         if losses and (least := min(losses))[0] >= 1:
-            key = least[1]
-            yield Threat(
-                key.date, key.flight if self._facts.owns(key) else self._facts.name(key), round(least[0], 1)
-            )
+            bags, key = least
+            name = key.flight if self._facts.owns(key) else self._facts.name(key)
+            yield Threat(key.date, name, round(bags, 1))
 
     def _loss(self, flight: Job, until: int) -> float:
         """Returns the further bags that the flight leaves if it can't open before that period."""
@@ -92,6 +91,6 @@ class Slips:
         if until > flight.close - self._airport.loading.block:
             return float(flight.bags.mean()) - left
         team = tuple(self._projection.handlers[carousel, : flight.close].tolist())
-        handlers = profile.handlers if self._facts.own_handlers else team
+        handlers = profile.handlers if profile.team_opening is None else team
         later = Profile((0,) * until + handlers[until:], until)
         return float(flow(flight, later, self._snapshot).left.mean()) - left

@@ -28,6 +28,7 @@ from streams.messages.overrides import (
 )
 
 Unavailability = CarouselOutage | HandlerAbsent
+SETTINGS = {FlightPinned: ("carousel", "opening", "handlers"), ChangeEntered: ("stand", "seats")}
 
 
 class OverrideStanding(NamedTuple):
@@ -83,10 +84,7 @@ class _Judge:
             return self._of_an_update(override, flight)
         if flight.end <= self._facts.now or flight.cancelled is not None:
             return OverrideStanding("ended", self._over(flight))
-        names = (
-            ("carousel", "opening", "handlers") if isinstance(override, FlightPinned) else ("stand", "seats")
-        )
-        later = list(self._later(override))
+        names, later = SETTINGS[type(override)], list(self._later(override))
         own = {
             name for name in names if getattr(override, name) and not any(getattr(it, name) for it in later)
         }
@@ -136,11 +134,8 @@ class _Judge:
 
     def _of_a_handlers_pin(self, pin: HandlerPinned) -> OverrideStanding:
         """Judges a handler's pin, which gives way for as long as they or their carousel can't work."""
-        since = max(pin.since, self._facts.now)
-        trouble = self._pins.outage(pin.carousel, since, pin.until) or self._absence(
-            pin.handler, since, pin.until
-        )
-        if trouble:
+        span = max(pin.since, self._facts.now), pin.until
+        if trouble := self._pins.outage(pin.carousel, *span) or self._absence(pin.handler, *span):
             return OverrideStanding("broken", f"{trouble} The pin gives way for that time.", can_undo=True)
         if sent := self._sent(pin):
             note = f"It is too late to undo: {sent}. Ending the pin lets the plan move them on."
@@ -184,11 +179,9 @@ class _Judge:
 
     def _over(self, flight: FlightFacts) -> str:
         """Says how a flight has left the hall."""
-        return (
-            f"The flight closed at {self._clock(flight.close)}."
-            if flight.cancelled is None
-            else "The flight is cancelled."
-        )
+        if flight.cancelled is None:
+            return f"The flight closed at {self._clock(flight.close)}."
+        return "The flight is cancelled."
 
     def _shift(self, override: BreakMoved | HandlerPinned) -> ShiftFacts | None:
         """Returns the shift that the override is for."""
@@ -199,7 +192,7 @@ class _Judge:
         """Tells of an absence of the handler that touches that time, if there is one."""
         for leaves, returns in self._facts.absences.get(label, ()):
             if leaves < until and since < returns:
-                return f"{label} is absent from {self._clock(leaves)} to {self._clock(returns)}."
+                return f"{label} is absent {self._facts.span(leaves, returns)}."
         return ""
 
 

@@ -1,24 +1,41 @@
 """Gives each flight one course, in which what it has now, what is ordered and what is planned stay apart."""
 
+from collections.abc import Iterator, Sequence
+
+from airport.clock import Time
+from airport.flights import Assignment
 from dispatcher.control_room.views.facts import Facts, FlightFacts
 from dispatcher.control_room.views.projection import Projection
 from dispatcher.control_room.views.schema import Activity, Status, Step
+from dispatcher.planning.snapshot import Snapshot
 
 
 def steps_of(flight: FlightFacts, facts: Facts, projection: Projection) -> list[Step]:
     """Returns what the flight has had, then the orders under way, and then what the plan would change."""
     ahead = projection.steps(flight.key) if facts.is_active(flight) else []
-    last, start = max(facts.now, flight.settled), projection.snapshot.start
+    snapshot = projection.snapshot
+    last, start = max(facts.now, flight.settled), snapshot.start
     # The pause at the end of an order stands only for as long as the plan has no say.
     given = [(time, step) for time, step in flight.timeline if not ahead or time <= last or time < start]
     planned = [(time, step) for time, step in ahead if last < time < flight.close]
     steps, before = [], None
     for place, (time, step) in enumerate([*given, *planned]):
-        if (step := step._replace(handlers=step.handlers * facts.own_handlers)) != before:
-            paused = facts.own_handlers and not step.handlers
+        if (step := step._replace(handlers=own_handlers(step, snapshot))) != before:
+            paused = step.handlers < snapshot.least_handlers
             steps.append(Step(time, *step, place < len(given), time in flight.seen, paused))
         before = step
     return steps
+
+
+def own_handlers(step: Step | Assignment, snapshot: Snapshot) -> int:
+    """Returns a flight's own handlers. Those that are reported for a job that needs none are its team."""
+    return step.handlers if snapshot.least_handlers else 0
+
+
+def with_ends(steps: Sequence[Step], end: Time) -> Iterator[tuple[Step, Time]]:
+    """Yields each step before `end`, with when it is over."""
+    ends = [*(min(step.time, end) for step in steps[1:]), end]
+    return ((step, until) for step, until in zip(steps, ends, strict=False) if step.time < end)
 
 
 def present_step(flight: FlightFacts, steps: list[Step], facts: Facts) -> Step | None:
@@ -30,10 +47,7 @@ def present_step(flight: FlightFacts, steps: list[Step], facts: Facts) -> Step |
 
 def activity_of(flight: FlightFacts, present: Step | None, facts: Facts) -> Activity | None:
     """Returns what is going on with a flight that is open, or ought to be."""
-    now = facts.now
-    if present and any(
-        it.carousel == present.carousel and it.overlaps(now, now + 1) for it in facts.downtimes
-    ):
+    if present and facts.outage(present.carousel, facts.now, facts.now + 1):
         return "stopped"
     if flight.unconfirmed and facts.is_active(flight):
         return "unconfirmed"
@@ -56,12 +70,8 @@ def standing_of(flight: FlightFacts, status: Status, steps: list[Step], facts: F
     if status in ("open", "planned") and (step := next(coming, None)):
         verb = "move" if present else "open"
         does = f"would {verb}" if shadow and not step.ordered else f"{verb}s"
-        where = (
-            f"to {step.carousel} at {clock(step.time)}"
-            if present
-            else f"{clock(step.time)} on {step.carousel}"
-        )
-        parts.append(f"{does} {where}")
+        at, place = clock(step.time), step.carousel
+        parts.append(f"{does} to {place} at {at}" if present else f"{does} {at} on {place}")
     elif status == "unopened":
         parts.append("would stay unopened" if shadow else "stays unopened")
     text = " · ".join(parts) or {"later": "not planned yet"}.get(status, status)

@@ -1,11 +1,11 @@
 """Adds up the handlers and positions that each carousel has in use over time."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator
 from itertools import groupby, pairwise
 
 from airport.clock import Time
-from dispatcher.control_room.views.schema import Span, Step, Usage
+from dispatcher.control_room.views.schema import Span, Usage
+from dispatcher.control_room.views.steps import own_handlers, with_ends
 from dispatcher.control_room.views.view_model import ViewModel
 
 Changes = defaultdict[str, Counter[Time]]  # by carousel
@@ -17,11 +17,11 @@ def usage_of(model: ViewModel, own: bool = False) -> dict[str, list[Usage]]:
     for key in model.flights if own else model.steps:
         flight = model.facts.flights[key]
         for (since, had), (until, _) in pairwise(flight.earlier):
-            _use(handlers[had.carousel], since, until, had.handlers)
-        for step, until in _with_ends(model.steps[key], flight.end):
+            _use(handlers[had.carousel], since, until, own_handlers(had, model.projection.snapshot))
+        for step, until in with_ends(model.steps[key], flight.end):
             _use(handlers[step.carousel], step.time, until, step.handlers)
             _use(positions[step.carousel], step.time, until, flight.terms.positions)
-    for person in (model.people if own else model.everybody).values():
+    for person in (model.people if own else model.occupancy.people).values():
         for task in (task for task in person.tasks if not (task.flight or task.waiting)):
             _use(teams[task.place], task.since, task.until, 1)
     return {it.id: _spans(handlers[it.id], positions[it.id], teams[it.id]) for it in model.airport.carousels}
@@ -31,19 +31,13 @@ def others_of(model: ViewModel) -> defaultdict[str, list[Span]]:
     """Returns when the flights of other companies are on each carousel, and nothing else of them."""
     spans = defaultdict[str, list[Span]](list)
     for key in model.steps.keys() - model.flights.keys():
-        ended = _with_ends(model.steps[key], model.facts.flights[key].end)
+        ended = with_ends(model.steps[key], model.facts.flights[key].end)
         for carousel, run in groupby(ended, key=lambda entry: entry[0].carousel):
             stay = list(run)
             spans[carousel].append(Span(stay[0][0].time, stay[-1][1]))
     for own in spans.values():
         own.sort(key=lambda span: (span.since, span.until))
     return spans
-
-
-def _with_ends(steps: list[Step], end: Time) -> Iterator[tuple[Step, Time]]:
-    """Yields each step before `end`, with when it is over."""
-    ends = [*(min(step.time, end) for step in steps[1:]), end]
-    return ((step, until) for step, until in zip(steps, ends, strict=False) if step.time < end)
 
 
 def _use(changes: Counter[Time], since: Time, until: Time, amount: int) -> None:

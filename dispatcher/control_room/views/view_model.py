@@ -12,12 +12,11 @@ from dispatcher.control_room.views.causes import FlightDiagnosis, Reason
 from dispatcher.control_room.views.facts import Facts, FlightFacts
 from dispatcher.control_room.views.losses import Lost
 from dispatcher.control_room.views.occupancy import HallOccupancy
-from dispatcher.control_room.views.people import people_of
 from dispatcher.control_room.views.projection import Projection
 from dispatcher.control_room.views.schema import FlightView, OverrideView, PersonView, PinsView, Status, Step
 from dispatcher.control_room.views.slips import Slips
 from dispatcher.control_room.views.standings import OverrideStanding, standings_of
-from dispatcher.control_room.views.steps import activity_of, present_step, standing_of, steps_of
+from dispatcher.control_room.views.steps import activity_of, present_step, standing_of
 from dispatcher.service.health import Health
 from dispatcher.state.warnings import HallWarning
 from streams.messages.notices import DeadLetter
@@ -57,12 +56,10 @@ class ViewModel:
         """Returns the model whose texts name only that company's flights and people."""
         return self if company is None else replace(self, facts=replace(self.facts, company=company))
 
-    @cached_property
+    @property
     def steps(self) -> dict[FlightKey, list[Step]]:
         """Returns each flight's course."""
-        return {
-            key: steps_of(flight, self.facts, self.projection) for key, flight in self.facts.flights.items()
-        }
+        return self.occupancy.steps
 
     @cached_property
     def flights(self) -> dict[FlightKey, FlightView]:
@@ -72,14 +69,10 @@ class ViewModel:
         return {it.key: self._view(it, slips) for it in sorted(own, key=lambda it: (it.close, it.key))}
 
     @cached_property
-    def everybody(self) -> dict[str, PersonView]:
-        """Returns the named handlers of all companies, by their labels."""
-        return people_of(self.facts, self.projection)
-
-    @cached_property
     def people(self) -> dict[str, PersonView]:
         """Returns the named handlers whom whoever looks may see."""
-        return {label: it for label, it in self.everybody.items() if self.facts.company in (None, it.company)}
+        everybody = self.occupancy.people
+        return {label: it for label, it in everybody.items() if self.facts.company in (None, it.company)}
 
     @cached_property
     def standings(self) -> dict[str, OverrideStanding]:
@@ -89,7 +82,7 @@ class ViewModel:
     @cached_property
     def occupancy(self) -> HallOccupancy:
         """Returns what is taken in the hall over time."""
-        return HallOccupancy(self.facts, self.steps, self.everybody.values())
+        return HallOccupancy(self.facts, self.projection)
 
     def reason(self, flight: FlightFacts) -> Reason | None:
         """Returns why the flight has left bags or is expected to, if it has or is."""
@@ -108,16 +101,12 @@ class ViewModel:
 
     def is_counted(self, flight: FlightFacts) -> bool:
         """Says whether the flight's bags count as at risk or not. Before its window, nobody can tell."""
-        return (
-            self.facts.is_active(flight)
-            and flight.terms.rules.earliest_opening(flight.close) <= self.projection.snapshot.start
-        )
+        window = flight.terms.rules.earliest_opening(flight.close)
+        return self.facts.is_active(flight) and window <= self.projection.snapshot.start
 
     def at_risk(self, flight: FlightFacts) -> float:
         """Returns the bags that the flight is expected to leave. Board, alerts and previews all count so."""
-        if not self.is_counted(flight):
-            return 0.0
-        return round(self.projection.left.get(flight.key, 0.0), 1)
+        return round(self.projection.left.get(flight.key, 0.0), 1) if self.is_counted(flight) else 0.0
 
     def _view(self, flight: FlightFacts, slips: Slips) -> FlightView:
         """Returns the one view of a flight from which every page is drawn."""
@@ -134,20 +123,20 @@ class ViewModel:
             close=flight.close,
             steps=steps,
             pins=PinsView(*flight.pins) if any(flight.pins) else None,
-            arrived=len(flight.arrivals),
-            loaded=flight.loaded,
-            left=flight.in_hall if status == "closed" else 0,
+            arrived=len(flight.bags.arrived),
+            loaded=flight.bags.loaded,
+            left=flight.bags.in_hall if status == "closed" else 0,
             at_risk=self.at_risk(flight),
             paused=bool(present and present.paused),
             positions=flight.terms.positions,
-            inferred_arrived=flight.inferred_sorting,
-            inferred_loaded=flight.inferred_loading,
+            inferred_arrived=flight.bags.inferred_sorting,
+            inferred_loaded=flight.bags.inferred_loading,
             slip=slips.of(planned) if planned else None,
             now=present,
             activity=activity_of(flight, present, facts),
             standing=standing_of(flight, status, steps, facts, self.service.shadow),
             cause=reason.title if reason else "",
-            unconfirmed=flight.loaded_if_obeyed,
+            unconfirmed=flight.bags.unconfirmed,
             company=flight.terms.company,
             stand=flight.terms.stand,
         )

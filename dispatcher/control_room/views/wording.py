@@ -42,15 +42,10 @@ def described(override: Override, zone: ZoneInfo) -> str:
     clock = partial(when, now=override.time, zone=zone)
     match override:
         case FlightPinned(carousel=carousel, opening=opening, handlers=handlers):
-            pins = [
-                f"carousel {carousel}" if carousel else "",
-                f"an opening at {clock(opening)}" if opening else "",
-                counted(handlers, "handler") if handlers else "",
-            ]
-            return (
-                f"{shown_name(override.flight)} pinned to "
-                f"{listed([pin for pin in pins if pin] or ['nothing'])}"
-            )
+            pins = [f"carousel {carousel}"] if carousel else []
+            pins += [f"an opening at {clock(opening)}"] if opening else []
+            pins += [counted(handlers, "handler")] if handlers else []
+            return f"{shown_name(override.flight)} pinned to {listed(pins or ['nothing'])}"
         case DelayEntered(reinstates=True):
             return f"{override.flight} reinstated, to depart at {clock(override.estimated)}"
         case DelayEntered():

@@ -13,7 +13,7 @@ from streams.messages.crew import BreakTaken, TaskRefused
 from tests.builders import at
 from tests.dispatcher.control_room.crews import KINDS, crew_hall, crew_morning
 from tests.dispatcher.control_room.rooms import MARKUP, flight, model_of, tried
-from tests.dispatcher.service.halls import said, tick
+from tests.dispatcher.service.halls import delayed, reported, said, tick
 
 both_kinds = pytest.mark.parametrize("kind", KINDS)
 
@@ -126,3 +126,13 @@ def test_a_handlers_own_tasks_name_their_flights_and_nobody_else(kind):
     assert own.flights[0].flight == "LX1"
     assert b"onerror" not in msgspec.json.encode(own)
     assert b"Ada" not in msgspec.json.encode(own_tasks_of(MARKUP, shown))
+
+
+def test_a_team_counts_once_in_the_earlier_stay_of_a_flight_that_has_come_back():
+    """Ada is alone on C1, and the hall reports her as the flight's handler too."""
+    news = reported("LX1", "8:00", 1), delayed("LX1", "8:50", "11:00"), tick("8:51")
+    view = model_of(
+        [*crew_morning("carousel"), *news], crew_hall("carousel"), planner="greedy", start=at("9:00")
+    )
+    [first, *_] = board_of(view, None).carousels[0].usage
+    assert (first.since, first.handlers, first.team) == (at("8:00"), 1, 1)

@@ -48,9 +48,8 @@ def _of_flights(model: ViewModel) -> Iterator[Alert]:
         elif flight.steps:
             carousel, own = (flight.now or flight.steps[0]).carousel, model.projection.flows.get(key)
             odds = f"Chance: {(own.left >= 0.5).mean():.0%}" if own else "No new order can help"
-            yield Alert(
-                "left_bags", flight.at_risk, f"{name} may leave bags", f"{closes}. {odds}.", link, carousel
-            )
+            title = f"{name} may leave bags"
+            yield Alert("left_bags", flight.at_risk, title, f"{closes}. {odds}.", link, carousel)
 
 
 def _of_outages(model: ViewModel) -> Iterator[Alert]:
@@ -64,15 +63,10 @@ def _of_outages(model: ViewModel) -> Iterator[Alert]:
     since, until = min(it.since for it in downs.values()), max(it.until for it in downs.values())
     verb = "will be" if since > now else "are" if others else "is"
     title = f"{listed(names)} {verb} out of service"
-    span = f"From {clock(since)} to {clock(until)}."
-    hit = [
-        it for it in model.flights.values() if it.at_risk >= WORTH_AN_ALERT and it.cause == TITLES["outage"]
-    ]
-    detail = (
-        f"{span} It puts {counted(len(hit), 'flight')} at risk."
-        if hit
-        else f"{span} It puts no flight at risk."
-    )
+    at_risk = (it for it in model.flights.values() if it.at_risk >= WORTH_AN_ALERT)
+    hit = [flight for flight in at_risk if flight.cause == TITLES["outage"]]
+    flights = counted(len(hit), "flight") if hit else "no flight"
+    detail = f"From {clock(since)} to {clock(until)}. It puts {flights} at risk."
     yield Alert("outage", round(sum(it.at_risk for it in hit), 1), title, detail, carousel=first.carousel)
 
 
@@ -83,27 +77,18 @@ def _of_pins(model: ViewModel) -> Iterator[Alert]:
         if standing.status != "broken" or not standing.can_undo or not is_own(override, model.facts):
             continue
         if isinstance(override, FlightMessage):
-            title = f"{model.facts.name(override.key)}: a pin can't be kept"
-            yield Alert(
-                "pin", model.flights[override.key].at_risk, title, standing.note, FlightName(*override.key)
-            )
+            key, title = override.key, f"{model.facts.name(override.key)}: a pin can't be kept"
+            yield Alert("pin", model.flights[key].at_risk, title, standing.note, FlightName(*key))
         elif isinstance(override, CrewOverride):
-            yield Alert(
-                "pin",
-                0.0,
-                f"{override.handler}: a pin can't be kept",
-                standing.note,
-                handler=override.handler,
-            )
+            label = override.handler
+            yield Alert("pin", 0.0, f"{label}: a pin can't be kept", standing.note, handler=label)
 
 
 def _of_belts(model: ViewModel, carousels: Sequence[CarouselView]) -> Iterator[Alert]:
     """Yields an alert for each belt that is jammed, or is likely to be within the hour."""
     projection, now = model.projection, model.facts.now
     for place, carousel in enumerate(carousels):
-        jam = next(
-            (jam for jam in carousel.jams if jam.until > now and jam.since <= now + WARNING_AHEAD), None
-        )
+        jam = next((it for it in carousel.jams if now < it.until and it.since <= now + WARNING_AHEAD), None)
         if jam is None and carousel.bags <= carousel.belt:
             continue
         load = projection.belts[place].mean(axis=1)

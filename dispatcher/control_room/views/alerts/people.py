@@ -2,28 +2,24 @@
 
 from collections.abc import Iterator
 
-from dispatcher.control_room.views.schema import Alert, BreakView
+from dispatcher.control_room.views.schema import Alert, AlertKind, BreakStatus, BreakView, span_at
 from dispatcher.control_room.views.view_model import ViewModel
+
+BREAK_ALERTS: dict[BreakStatus, tuple[AlertKind, str]] = {
+    "overdue": ("break_overdue", "break overdue"),
+    "at_risk": ("break_at_risk", "break at risk"),
+}
 
 
 def alerts(model: ViewModel) -> Iterator[Alert]:
-    """Yields them in the order of the labels."""
-    now = model.facts.now
+    """Yields the alerts about breaks and then those about tasks, each in the order of the labels."""
+    facts = model.facts
     for label, person in model.people.items():
-        for own in person.breaks if any(shift.since <= now < shift.until for shift in person.shifts) else ():
-            if own.status == "overdue":
-                yield Alert(
-                    "break_overdue", 0.0, f"{label}: break overdue", _trouble(own, model), handler=label
-                )
-            elif own.status == "at_risk":
-                yield Alert(
-                    "break_at_risk", 0.0, f"{label}: break at risk", _trouble(own, model), handler=label
-                )
-    refusals = {
-        refusal.handler: refusal
-        for refusal in model.facts.refused_tasks
-        if model.facts.employs(refusal.handler)
-    }
+        for own in person.breaks if span_at(person.shifts, facts.now) else ():
+            if own.status in BREAK_ALERTS:
+                kind, trouble = BREAK_ALERTS[own.status]
+                yield Alert(kind, 0.0, f"{label}: {trouble}", _trouble(own, model), handler=label)
+    refusals = {it.handler: it for it in facts.refused_tasks if facts.employs(it.handler)}
     for label, refusal in refusals.items():
         detail = f"At {model.clock(refusal.time)}: {refusal.reason[:200].rstrip('.')}."
         yield Alert("refused_task", 0.0, f"{label}: task refused", detail, handler=label)

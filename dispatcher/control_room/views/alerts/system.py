@@ -40,9 +40,8 @@ def alerts(model: ViewModel) -> Iterator[Alert]:
     yield from staleness(model)
     if model.service.is_interim:
         detail = "Its first start compiles it, in half a minute. Then its plan appears, and the clock runs."
-        yield Alert(
-            "fallback", _everything(model), "A simple rule's plan, until the planner is ready", detail
-        )
+        title = "A simple rule's plan, until the planner is ready"
+        yield Alert("fallback", _everything(model), title, detail)
     elif plan.failure:
         cause = f" The cause: {plan.failure}." * (facts.company is None)
         detail = f"Orders go on, by a simpler rule. If this lasts, call the engineer on duty.{cause}"
@@ -50,12 +49,8 @@ def alerts(model: ViewModel) -> Iterator[Alert]:
     if snapshot.flights and snapshot.start + model.airport.loading.period <= facts.now:
         detail = f"The last plan was made for {model.clock(snapshot.start)}. Flights keep what they have."
         yield Alert("late_plan", _everything(model), "The plan is overdue", f"{detail} {BY_HAND}")
-    letters = model.service.dead_letters
-    if (
-        letters
-        and facts.company is None
-        and (not letters[-1].time or letters[-1].time > facts.now - LETTERS_KEPT)
-    ):
+    letters = model.service.dead_letters if facts.company is None else ()
+    if letters and (not letters[-1].time or letters[-1].time > facts.now - LETTERS_KEPT):
         last, title = letters[-1], f"{counted(model.service.set_aside, 'event')} set aside"
         when = f", at {model.clock(last.time)}" if last.time else ""
         detail = f"The latest{when}: {last.reason[:200].rstrip('.')}. The dead letters topic has them."

@@ -49,31 +49,24 @@ def advice_for(key: FlightKey | None, model: ViewModel, sandbox: Sandbox) -> Adv
     own_jobs = [job for job in snapshot.flights if model.facts.owns(job.key)]
     neediest = max(own_jobs, key=lambda job: (job.key == key, model.projection.left[job.key]), default=None)
     skill = neediest.skill if neediest else Skill()
-    before, after = (
-        Projection(it, sandbox.plan(it, plan))
-        for it in (snapshot, _with_one_more(snapshot, first, end, skill))
-    )
+    richer = _with_one_more(snapshot, first, end, skill)
+    before, after = (Projection(it, sandbox.plan(it, plan)) for it in (snapshot, richer))
     saved = round(sum(before.left[job.key] - after.left[job.key] for job in own_jobs), 1)
     spare = [post.place != ROOM for post in after.plan.tasks.get(SPARE, ())]
     needed = np.flatnonzero(spare or after.handlers.sum(axis=0) > snapshot.staff)
     if saved >= 0.5 and len(needed):
         first, end = int(needed[0]), int(needed[-1]) + 1
-        own = round(min(saved, max(0.0, before.left[key] - after.left[key]))) if key else 0
-        share = (
-            f", {'all' if own == round(saved) else own or 'none'} of them on {model.facts.name(key)}"
-            if key
-            else ""
-        )
-        outcome = f"saves about {counted(saved, 'bag')}{share}"
+        outcome = f"saves about {counted(saved, 'bag')}"
+        if key:
+            own = round(min(saved, max(0.0, before.left[key] - after.left[key])))
+            outcome += (
+                f", {'all' if own == round(saved) else own or 'none'} of them on {model.facts.name(key)}"
+            )
     else:
         saved, outcome = 0.0, "has a price in the plan, but planning again with them saves no bag"
-    return Advice(
-        f"One more handler{of_skill(*skill)} from {model.clock_of(first)} to {model.clock_of(end)} "
-        f"{outcome}.",
-        Span(snapshot.time_of(first), snapshot.time_of(end)),
-        round(float(prices[first:end].sum()), 1),
-        saved,
-    )
+    window = Span(snapshot.time_of(first), snapshot.time_of(end))
+    text = f"One more handler{of_skill(*skill)} {model.facts.span(window.since, window.until)} {outcome}."
+    return Advice(text, window, round(float(prices[first:end].sum()), 1), saved)
 
 
 def _with_one_more(snapshot: Snapshot, first: int, end: int, skill: Skill) -> Snapshot:
@@ -92,9 +85,8 @@ def _offer(prices: Floats, block: int, flight: Job | None) -> tuple[int, int]:
     """Returns the periods in which the handler is on offer. A flight needs them up to its close."""
     if not len(prices):
         return 0, 0
-    since, until = (
-        (max(0, flight.close - LONGEST_BLOCKS * block), flight.close) if flight else (0, len(prices))
-    )
+    until = flight.close if flight else len(prices)
+    since = max(0, until - LONGEST_BLOCKS * block) if flight else 0
     first, end = dearest_window(prices[since:until], block)
     return max(0, since + first - block), until if flight else min(until, end + block)
 

@@ -88,13 +88,15 @@ class BagForecast(NamedTuple):
 def detail_of(flight: FlightFacts, model: ViewModel, first: BagForecast | None = None) -> FlightDetail:
     """Returns the panel of one flight."""
     rules, end = flight.terms.rules, min(model.facts.now, flight.close)
-    arrivals, loadings = sorted(flight.arrivals), sorted(flight.loadings)
+    arrivals, loadings = sorted(flight.bags.arrived), sorted(flight.loadings)
     since = rules.floor(min(end, rules.earliest_opening(rules.close(flight.scheduled))) - LEAD_IN)
+    is_scanned = not flight.bags.inferred_loading
     actual = [
-        Count(at, bisect_right(arrivals, at), None if flight.inferred_loading else bisect_right(loadings, at))
+        Count(at, bisect_right(arrivals, at), bisect_right(loadings, at) if is_scanned else None)
         for at in (*range(since, end, rules.period), end)
     ]
-    allowed = model.facts.carousels_for(flight)
+    allowed, snapshot = model.facts.carousels_for(flight), model.projection.snapshot
+    stations = max((carousel.stations for carousel in allowed.values()), default=0)
     parts = (key for key, other in model.facts.flights.items() if other.whole == flight.whole)
     return FlightDetail(
         flight=model.flights[flight.key],
@@ -103,11 +105,11 @@ def detail_of(flight: FlightFacts, model: ViewModel, first: BagForecast | None =
         forecast=latest.bands() if (latest := forecast_of(flight, model)) else [],
         first_forecast=first.bands() if first and first.now <= model.facts.now else [],
         allowed_carousels=list(allowed),
-        earliest_opening=max(model.projection.snapshot.start, rules.earliest_opening(flight.close)),
+        earliest_opening=max(snapshot.start, rules.earliest_opening(flight.close)),
         latest_opening=rules.latest_opening(flight.close),
         estimates=[Estimate(*revision) for revision in flight.revisions],
         remedy=remedy_of(flight, model),
-        most_handlers=max((it.stations for it in allowed.values()), default=0) * model.facts.own_handlers,
+        most_handlers=stations if snapshot.least_handlers else 0,
         seats=flight.seats,
         level=flight.terms.level,
         parts=[model.flights[key] for key in parts if key in model.flights],
@@ -127,10 +129,10 @@ def forecast_of(flight: FlightFacts, model: ViewModel) -> BagForecast | None:
     if job is None or not model.facts.is_active(flight):
         return None
     # The snapshot counts from its start, and has what is loaded by then taken off.
-    seen, waiting = len(flight.arrivals), job.stored + job.on_belt
+    seen, waiting = len(flight.bags.arrived), job.stored + job.on_belt
     if job.loading:
         at_start = np.maximum(seen - float(waiting.min()), 0) + waiting
     else:
-        at_start = np.maximum(seen, flight.loaded + waiting)
+        at_start = np.maximum(seen, flight.bags.loaded + waiting)
     times = range(snapshot.time_of(1), snapshot.time_of(job.close + 1), model.airport.loading.period)
     return BagForecast(model.facts.now, seen, times, at_start + job.arrivals.cumsum(axis=0))

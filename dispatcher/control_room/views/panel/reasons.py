@@ -9,6 +9,7 @@ from airport.wording import counted, listed
 from dispatcher.control_room.views.deviations import deviation_of
 from dispatcher.control_room.views.facts import FlightFacts
 from dispatcher.control_room.views.schema import Cause
+from dispatcher.control_room.views.steps import with_ends
 from dispatcher.control_room.views.view_model import ViewModel
 from dispatcher.planning.flow import flow
 from dispatcher.planning.plan import Profile
@@ -31,11 +32,9 @@ def reasons_of(facts: FlightFacts, model: ViewModel) -> list[str]:
         return [f"It was cancelled at {model.clock(facts.cancelled)}, and its bags leave the hall."]
     reasons = [reason.text] if reason else []
     if view.status == "closed":
-        reasons.append(
-            f"It closed at {model.clock(facts.close)}, with {counted(view.loaded, 'bag')} loaded and "
-            f"{view.left} left."
-        )
-        reasons += [f"{counted(facts.late, 'more bag')} came too late."] * (facts.late > 0)
+        bags = f"{counted(view.loaded, 'bag')} loaded and {view.left} left"
+        reasons.append(f"It closed at {model.clock(facts.close)}, with {bags}.")
+        reasons += [f"{counted(facts.bags.late, 'more bag')} came too late."] * (facts.bags.late > 0)
     elif not model.is_counted(facts):
         first = model.clock(facts.terms.rules.earliest_opening(facts.close))
         reasons.append(f"Its window begins at {first}. Until then, its bags do not count as at risk.")
@@ -43,10 +42,8 @@ def reasons_of(facts: FlightFacts, model: ViewModel) -> list[str]:
         reasons += _Reasons(facts, model).all()
     else:
         reasons.append(f"It closes at {model.clock(facts.close)}, before any new order could take effect.")
-    if view.steps and (deviation := deviation_of(facts, model)):
-        reasons.append(
-            f"The make-up plan has it on {facts.makeup and facts.makeup.carousel}. {deviation.text}"
-        )
+    if view.steps and facts.makeup and (deviation := deviation_of(facts, model)):
+        reasons.append(f"The make-up plan has it on {facts.makeup.carousel}. {deviation.text}")
     return reasons
 
 
@@ -75,7 +72,7 @@ class _Reasons:
         if self.plan.breach:
             yield f"{self._it('break')} a work rule, because {self.plan.breach}."
         yield self._bags()
-        yield self._handlers() if self.model.facts.own_handlers else self._team(self.plan.carousel)
+        yield self._handlers() if self.profile.team_opening is None else self._team(self.plan.carousel)
         yield from self._pause()
         if not self.job.loading:
             yield self._opening()
@@ -127,21 +124,18 @@ class _Reasons:
 
     def _team(self, place: int) -> str:
         """Says how large the team of its carousel is."""
-        sizes = self.projection.handlers[place, self.projection.opening(self.job) : self.job.close]
+        opening = self.projection.opening(self.job)
+        sizes = self.projection.handlers[place, opening : self.job.close]
         if not sizes.any():
-            return (
-                "The plan has nobody at its carousel from "
-                f"{self.clock(self.projection.opening(self.job))} on."
-            )
+            return f"The plan has nobody at its carousel from {self.clock(opening)} on."
         size = f"{sizes.min()} to {sizes.max()}" if sizes.min() < sizes.max() else f"{sizes.max()}"
         return f"{self._it('share')} a team of {size}, which takes first the bags whose flight closes first."
 
     def _pause(self) -> Iterator[str]:
         """Says when an open flight pauses, if it does."""
-        steps = self.model.steps[self.job.key]
-        for step, until in zip(steps, [*(step.time for step in steps[1:]), self.facts.close], strict=False):
+        for step, until in with_ends(self.model.steps[self.job.key], self.facts.close):
             if step.paused and until > self.snapshot.start and self.model.airport.may_pause:
-                span = f"from {self.model.clock(step.time)} to {self.model.clock(until)}"
+                span = self.model.facts.span(step.time, until)
                 yield f"{self._it('pause')} {span}, with its bags in storage."
 
     def _opening(self) -> str:
@@ -152,20 +146,15 @@ class _Reasons:
             return f"{opens}, as pinned."
         if opening <= earliest:
             return f"{opens}, as early as it can."
-        if not self.model.facts.own_handlers:
+        if self.profile.team_opening is not None:
             return f"{opens}, with {counted(self.job.positions, 'position')} from then on."
         longer = (0,) * earliest + handlers[opening : opening + 1] * (opening - earliest) + handlers[opening:]
-        gain = (
-            self.projection.left[self.job.key]
-            - flow(self.job, Profile(longer, earliest), self.snapshot).left.mean()
-        )
+        left = flow(self.job, Profile(longer, earliest), self.snapshot).left.mean()
+        gain = self.projection.left[self.job.key] - left
         worth = f"save {counted(gain, 'bag')} here" if gain >= 0.5 else "load no more bags"
         price = sum(self.projection.plan.staff_prices[earliest:opening]) * handlers[opening]
-        cost = (
-            f"take handlers who are worth about {counted(price, 'bag')} elsewhere"
-            if price >= 0.5
-            else "tie up handlers for longer"
-        )
+        taken = f"take handlers who are worth about {counted(price, 'bag')} elsewhere"
+        cost = taken if price >= 0.5 else "tie up handlers for longer"
         return f"{opens}. Opening at {self.clock(earliest)} would {worth}, and {cost}."
 
     def _carousel(self, place: int) -> str:
@@ -173,10 +162,8 @@ class _Reasons:
         carousels, loading, facts = self.model.airport.carousels, self.job.loading, self.facts
         name, opening = carousels[place].id, self.projection.opening(self.job)
         if loading and loading.carousel != place:
-            why = (
-                f"{self._it('move')} to {name}, because {carousels[loading.carousel].id} is out of "
-                "service before its close"
-            )
+            broken = carousels[loading.carousel].id
+            why = f"{self._it('move')} to {name}, because {broken} is out of service before its close"
         elif facts.pins.carousel == name:
             why = f"It is pinned to {name}"
         elif loading:
@@ -199,7 +186,7 @@ class _Reasons:
         if not opening < release < self.job.close:
             return
         yield f"{self._it('wait')} until {self.clock(release)} for its stored bags."
-        if self.model.facts.own_handlers:
+        if self.profile.team_opening is None:
             at_once = flow(self.job, self.profile._replace(release=opening), self.snapshot)
             peaks = [own.on_belt.mean(axis=1).max() for own in (at_once, self.projection.flows[self.job.key])]
             if peaks[0] > peaks[1] + 1:
