@@ -5,6 +5,7 @@ from datetime import date
 from pathlib import Path
 from typing import Unpack
 
+from airport.progress import silent
 from beltwise.replays.records.calibration import Calibration, calibrate_days
 from beltwise.replays.records.review import Review, review_days
 from beltwise.replays.settings import spelt_out
@@ -25,7 +26,7 @@ def calibrate(
 ) -> Calibration:
     """Fits rates and travel times to the scans of the last 28 days, and writes them into airport.toml."""
     days, _ = chosen_days(Path(archive), last, since, until, having="scans")
-    return calibrate_days(days, not dry_run, overwrite, progress or (lambda *_: None))
+    return calibrate_days(days, not dry_run, overwrite, progress or silent)
 
 
 @spelt_out

@@ -57,9 +57,7 @@ def fit(wishes: Sequence[Wish], airport: Airport) -> list[MakeupRow]:
     start = min(wish.opening for wish in wishes)
     steps = (max(wish.likely_close for wish in wishes) - start) // rules.period + 1
     free = np.array([[carousel.positions or np.inf] * steps for carousel in airport.carousels], np.float64)
-    first, needed, opening, close, likely = (
-        np.array([wish[1:6] for wish in wishes]).T - start
-    ) // rules.period
+    first, needed, opening, close, likely = (_moments(wishes) - start) // rules.period
     order = np.lexsort((first, close)).tolist()
 
     def occupy(since: Ints, until: Ints) -> None:
@@ -105,7 +103,7 @@ def _chosen(wishes: Sequence[Wish], choices: Iterable[list[int]], airport: Airpo
     """Returns one of each job's choices of carousel, by the integer program."""
     pairs = [(job, place) for job, own in enumerate(choices) for place in own]
     job, place = np.array(pairs).T
-    opening, needed, latest, close, likely = np.array([wish[1:6] for wish in wishes]).T[:, job]
+    opening, needed, latest, close, likely = _moments(wishes)[:, job]
     carts = np.array([wish.terms.positions for wish in wishes])[job]
     room = np.array([carousel.positions or np.inf for carousel in airport.carousels])
 
@@ -139,13 +137,15 @@ def _chosen(wishes: Sequence[Wish], choices: Iterable[list[int]], airport: Airpo
     return [at for (_, at), share in zip(pairs, values, strict=False) if share > 0.5]
 
 
+def _moments(wishes: Sequence[Wish]) -> Ints:
+    """Returns the wishes' five moments from `opening` to `likely_close`, as [moment, job]."""
+    return np.array([wish[1:6] for wish in wishes]).T
+
+
 def _allowed(wish: Wish, airport: Airport) -> list[int]:
     """Returns the carousels that a job may have, and that are large enough for it."""
-    places, needed = (
-        airport.indices_of((wish.pinned,) if wish.pinned else wish.terms.carousels),
-        wish.terms.positions,
-    )
-    return [place for place in places if needed <= (airport.carousels[place].positions or needed)]
+    places = airport.indices_of((wish.pinned,) if wish.pinned else wish.terms.carousels)
+    return [at for at in places if wish.terms.positions <= (airport.carousels[at].positions or math.inf)]
 
 
 def _cost(wish: Wish, airport: Airport, place: int) -> float:

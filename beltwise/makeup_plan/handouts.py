@@ -18,7 +18,7 @@ from airport.terms import Terms
 from beltwise.makeup_plan.outlook import TightSpot
 from beltwise.makeup_plan.planning import MakeupPlan
 from beltwise.printing import render
-from beltwise.replays.results.drawing import TimeAxis
+from beltwise.replays.results.drawing import TimeAxis, lanes
 from dispatcher.stints import is_loading
 
 WRITER = "makeup"
@@ -135,13 +135,11 @@ def _sheets(
     """Yields the workbook's sheets. Only the first has flights with carousels, so it reads back as pins."""
     airport = plan.day.airport
 
+    def cell(name: str, value: Any) -> object:
+        return wall_clock(value, airport.zone) if name in TIME_COLUMNS else value
+
     def table(header: Sequence[str], rows: Sequence[tuple[object, ...]]) -> list[list[object]]:
-        cells = ([(name, getattr(row, name)) for name in header] for row in rows)
-        shown = (
-            [wall_clock(own, airport.zone) if name in TIME_COLUMNS else own for name, own in row]
-            for row in cells
-        )
-        return [[*header], *shown]
+        return [[*header], *([cell(name, getattr(row, name)) for name in header] for row in rows)]
 
     yield "Plan", table(Line._fields, lines)
     yield "Tight", table(TightSpot._fields, plan.tight_spots())
@@ -155,11 +153,8 @@ def _sheets(
 
 def _axes(plan: MakeupPlan) -> Iterator[TimeAxis]:
     """Yields equal stretches of whole hours that span the plan, each short enough for a page."""
-    zone, first, last = (
-        plan.day.airport.zone,
-        min(row.open for row in plan.rows),
-        max(row.close for row in plan.rows),
-    )
+    zone = plan.day.airport.zone
+    first, last = min(row.open for row in plan.rows), max(row.close for row in plan.rows)
     first -= 60 * local(first, zone).minute
     length = HOUR * math.ceil((last - first) / math.ceil((last - first) / LONGEST_TIMELINE) / HOUR)
     return (TimeAxis(start, start + length, TIMELINE_WIDTH, zone) for start in range(first, last, length))
@@ -167,9 +162,5 @@ def _axes(plan: MakeupPlan) -> Iterator[TimeAxis]:
 
 def _lanes(lines: list[Line], axis: TimeAxis) -> list[list[Line]]:
     """Returns a carousel's jobs of this stretch in as few lanes as keep them apart."""
-    lanes: list[list[Line]] = []
-    for line in (line for line in lines if axis.start < line.close and line.open < axis.end):
-        if (lane := next((own for own in lanes if own[-1].close <= line.open), None)) is None:
-            lanes.append(lane := [])
-        lane.append(line)
-    return lanes
+    shown = (line for line in lines if axis.start < line.close and line.open < axis.end)
+    return lanes(shown, lambda line: (line.open, line.close))

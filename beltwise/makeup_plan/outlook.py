@@ -74,9 +74,8 @@ def crowding(
         ]
         spans: list[tuple[Time, Time]] = []
         for start, end in pairwise(sorted({moment for stay in stays for moment in stay[:2]})):
-            if sum(own.positions for since, until, own in stays if since <= start < until) > (
-                carousel.positions or 0
-            ):
+            taken = sum(own.positions for since, until, own in stays if since <= start < until)
+            if taken > (carousel.positions or 0):
                 spans.append((spans.pop()[0] if spans and spans[-1][1] == start else start, end))
         for start, end in spans:
             names = [own.name for since, until, own in stays if since < end and start < until]

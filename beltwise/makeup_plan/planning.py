@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from airport.archive.reader import archive_of, day_reading, read_day
-from airport.clock import HOUR, MINUTE, Time
+from airport.clock import HOUR, MINUTE
 from airport.day import Day, MakeupRow
 from airport.errors import BeltwiseError, InputError
 from airport.progress import Progress
@@ -124,19 +124,16 @@ def _last_week(folder: Path, day: Day) -> dict[str, str]:
 
 def _spread(problem: ShiftProblem, count: int) -> list[int]:
     """Returns samples from the middles of equal bands between the easiest and the hardest."""
-    ranked = problem.by_hardness(
-        {name: _on_duty(problem.day, own) for name, own in problem.companies.items()}
-    )
+    rosters = {name: _on_duty(problem.day, own) for name, own in problem.companies.items()}
+    ranked = problem.by_hardness(rosters)
     count = min(count, len(ranked))
     return [ranked[(2 * band + 1) * len(ranked) // (2 * count)] for band in range(count)]
 
 
 def _leads(problem: ShiftProblem, sample: int, draft: Outcome) -> dict[str, tuple[str, int]]:
     """Returns each drafted job's carousel, and how long before its close as then known it opened."""
-    lives = dict(
-        zip((own.flight for own in problem.day.flights), problem.samples[sample].revisions, strict=True)
-    )
-    leads = {}
+    flights, leads = (own.flight for own in problem.day.flights), {}
+    lives = dict(zip(flights, problem.samples[sample].revisions, strict=True))
     for job in (job for job in draft.flights if job.assignments):
         opening, first = job.assignments[0]
         departure = [departure for known, departure in lives[job.terms.flight] if known <= opening][-1]
@@ -167,9 +164,8 @@ def _wishes(
         pin = pins.get(terms.name)
         if pin and pin.fixed and pin.opening:
             opening = latest = pin.opening
-        needed = min(
-            max(opening, rules.floor(close - int(release + storage.retrieval_minutes * MINUTE))), latest
-        )
+        in_time = rules.floor(close - int(release + storage.retrieval_minutes * MINUTE))
+        needed = min(max(opening, in_time), latest)
         carousels = drafted, habits.get(terms.name, ""), pin.carousel if pin and pin.fixed else ""
         yield Wish(terms, opening, needed, latest, close, rules.ceil(close + int(delay)), *carousels)
 
@@ -182,8 +178,6 @@ def _skill(terms: Terms) -> Skill:
 def _on_duty(day: Day, skill: Skill) -> Roster:
     """Returns how many who may load such a job are on the roster. Counted staff may load any level."""
     if day.airport.crew:
-        spans: list[tuple[Time, Time]] = [
-            own[1:3] for own in day.shifts if Skill(own.company, own.level).covers(skill)
-        ]
-        return Roster(headcount(spans))
+        able = (own for own in day.shifts if Skill(own.company, own.level).covers(skill))
+        return Roster(headcount((own.start, own.end) for own in able))
     return Roster(step[:2] for step in day.staff if step.company == skill.company)

@@ -1,22 +1,24 @@
-"""Renders the planning desk's pages, which are made to be printed. They have no script and fetch nothing."""
+"""Renders reports and the planning desk's pages. Each is one file, with no script and nothing to fetch."""
 
 from functools import partial
 
-from jinja2 import Environment, PackageLoader, StrictUndefined
+from jinja2 import ChoiceLoader, Environment, PackageLoader, StrictUndefined
 
 from airport.clock import local, wall_clock
 from airport.layout import Airport
+from airport.wording import counted
 
 
 def render(template: str, airport: Airport, **values: object) -> str:
-    """Returns a page of this folder, with times as the airport's clocks show them."""
+    """Returns a page of this folder or of `beltwise.replays`, with times in the airport's zone."""
     pages = Environment(
-        loader=PackageLoader(__package__, "."),
+        loader=ChoiceLoader([PackageLoader("beltwise", folder) for folder in ("printing", "replays")]),
         autoescape=True,
         undefined=StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
     )
+    pages.filters.update(thousands="{:,}".format, counted=counted)
     pages.filters.update(
         clock=partial(wall_clock, zone=airport.zone), local=partial(local, zone=airport.zone)
     )

@@ -29,11 +29,8 @@ def edited(
         own: Any = document[_spelt(document, table)]
         own[_spelt(own, key)] = value
     if rules is not None:
-        _replace_size_rules(
-            document,
-            airport,
-            [{key: value for key in SIZE_KEYS if (value := getattr(rule, key))} for rule in rules],
-        )
+        stated = [{key: value for key in SIZE_KEYS if (value := getattr(rule, key))} for rule in rules]
+        _replace_size_rules(document, airport, stated)
     return tomlkit.dumps(document)
 
 

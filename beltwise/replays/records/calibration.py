@@ -1,6 +1,6 @@
 """Fits airport.toml's rates and travel times to the scans, and tries a fit on days that it has not seen."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import count
 from pathlib import Path
@@ -18,6 +18,7 @@ from airport.errors import InputError
 from airport.files import check_writable, write_file
 from airport.flight_rules import FlightRule
 from airport.layout import Airport
+from airport.progress import Progress
 from airport.tables.reader import find_file
 from airport.tables.text_file import as_text
 from airport.tables.toml_file import read_toml
@@ -57,9 +58,7 @@ class _Fitted(NamedTuple):
     airport: Airport
 
 
-def calibrate_days(
-    folders: Sequence[Path], write: bool, overwrite: bool, progress: Callable[[int, int], None]
-) -> Calibration:
+def calibrate_days(folders: Sequence[Path], write: bool, overwrite: bool, progress: Progress) -> Calibration:
     """Fits on all days, and again on every second one. With `write`, the first fit is saved."""
     archive = archive_of(folders[0])
     path = find_file(archive, AIRPORT_FILE) or archive / AIRPORT_FILE
@@ -86,13 +85,12 @@ def calibrate_days(
         outcome = play_recorded(day)
         flights += flight_matches(day, outcome, list(missed_bags(day, outcome)))
         step()
+    has_left_scans = any(scan.point == "left" for day in others for scan in day.scans)
     fit = Fit(
         days=tuple(day.date.isoformat() for day in days),
         physics=physics_of(whole.airport),
         held_out_days=tuple(day.date.isoformat() for day in others),
-        held_out=Match.of(flights)
-        if any(scan.point == "left" for day in others for scan in day.scans)
-        else None,
+        held_out=Match.of(flights) if has_left_scans else None,
     )
     if write:
         if path.read_bytes() != original:
@@ -100,11 +98,9 @@ def calibrate_days(
         if whole.text != text:
             write_file(path, saved_like(path, original, whole.text), overwrite=True)
         write_file(archive / FIT_FILE, msgspec.json.encode(fit), by="calibrate", overwrite=overwrite)
-    table = _table(whole)
-    outcome_of_fit = (
-        "needs no change" if whole.text == text else "has the new values" if write else "is not written"
-    )
-    answer = [f"Fitted on the scans from {fit.days[0]} to {fit.days[-1]}. {path} {outcome_of_fit}."]
+    table = _table(whole.estimates)
+    fate = "needs no change" if whole.text == text else "has the new values" if write else "is not written"
+    answer = [f"Fitted on the scans from {fit.days[0]} to {fit.days[-1]}. {path} {fate}."]
     answer += _caveats(table, fit, days)
     return Calibration(
         answer="\n".join(answer), table=table, flights=frame_of_matches(flights, half), text=whole.text
@@ -117,10 +113,10 @@ def _fit(days: Sequence[Day], text: str) -> _Fitted:
     plain = msgspec.structs.replace(airport, flights=tuple(r for r in airport.flights if not is_size_rule(r)))
     found = estimates_of([replace(day, airport=plain) for day in days])
     found = replace(found, rates=tuple(_against(size, airport) for size in found.rates))
-    values = {key: _rounded(one.best) for name, key in TIMES.items() if (one := getattr(found, name)).differs}
+    values = {key: round(one.best, 2) for name, key in TIMES.items() if (one := getattr(found, name)).differs}
     rules = None
     if any(size.rate.differs for size in found.rates):
-        base, *larger = (_rounded(size.rate.best) for size in found.rates)
+        base, *larger = (round(size.rate.best, 2) for size in found.rates)
         has_own = airport.team_rate is not None
         values[("crew", "team_rate") if has_own else ("loading", "rate")] = base
         rules = [
@@ -136,11 +132,8 @@ def _fit(days: Sequence[Day], text: str) -> _Fitted:
 def _against(size: SizeClass, airport: Airport) -> SizeClass:
     """Returns the class with the rate that airport.toml states for it, or the one furthest from the scans."""
     rules, rate = [rule for rule in airport.flights if is_size_rule(rule)], size.rate
-    edges = {
-        size.min_seats,
-        *(rule.min_seats for rule in rules),
-        *((rule.max_seats or -1) + 1 for rule in rules),
-    }
+    edges = {size.min_seats, *(rule.min_seats for rule in rules)}
+    edges |= {(rule.max_seats or -1) + 1 for rule in rules}
     stated = [
         airport.handler_rate
         * next((r.speed or 1 for r in rules[::-1] if r.matches("", "", seats, "12:00")), 1)
@@ -151,30 +144,17 @@ def _against(size: SizeClass, airport: Airport) -> SizeClass:
     if rate.measured is None:
         return size._replace(rate=Estimate(now))
     # Other rules' speeds stay in force, so they are taken out of the measurement.
-    return size._replace(
-        rate=Estimate(now, rate.measured * factor, rate.low * factor, rate.high * factor, rate.samples)
-    )
+    measured = rate.measured * factor, rate.low * factor, rate.high * factor
+    return size._replace(rate=Estimate(now, *measured, rate.samples))
 
 
-def _rounded(value: float) -> float:
-    """Returns a value as it is written to the file."""
-    return round(value, 2)
-
-
-def _table(fitted: _Fitted) -> pd.DataFrame:
+def _table(estimates: Estimates) -> pd.DataFrame:
     """Returns a row for each quantity: as it was, as measured, and as it is now."""
-    rows = [
-        (
-            label,
-            unit,
-            one.stated,
-            *(one[1:4] if one.measured is not None else [None] * 3),
-            one.samples,
-            one.best,
-        )
-        for name, label, unit, one in fitted.estimates.rows()
-        if name != "volume"
-    ]
+    rows = []
+    for name, label, unit, one in estimates.rows():
+        if name != "volume":
+            measured = (None,) * 3 if one.measured is None else (one.measured, one.low, one.high)
+            rows.append((label, unit, one.stated, *measured, one.samples, one.best))
     columns = ["quantity", "unit", "was", "measured", "low", "high", "samples", "now"]
     table = Frame(rows, columns=columns).set_index("quantity")
     return table.astype(dict.fromkeys(("was", "measured", "low", "high", "now"), float)).round(2)

@@ -54,10 +54,8 @@ def play_recorded(day: Day) -> Outcome:
 
 def missed_bags(day: Day, outcome: Outcome) -> Iterator[MissedBag]:
     """Yields the bags of flights that flew whose last scan is `left`. The outcome has the closes."""
-    airport, closes = (
-        day.airport,
-        {one.key.flight: one.end for one in outcome.flights if not one.was_cancelled},
-    )
+    airport = day.airport
+    closes = {one.key.flight: one.end for one in outcome.flights if not one.was_cancelled}
     jobs = {flight.flight: jobs_of(airport, flight) for flight in day.flights}
     fates = {(scan.flight, scan.tag): scan.point for scan in day.scans if scan.point in ("loaded", "left")}
     bags = {

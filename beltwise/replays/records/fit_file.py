@@ -29,13 +29,8 @@ class Fit(msgspec.Struct, frozen=True, kw_only=True):
 def physics_of(airport: Airport) -> tuple[float, ...]:
     """Returns the hall's rate, its travel times, and the speeds of its rules."""
     rules, speeds = airport.loading, (rule.speed for rule in airport.flights if rule.speed)
-    return (
-        airport.handler_rate,
-        rules.transit_minutes,
-        airport.storage.retrieval_minutes,
-        rules.setup_minutes,
-        *speeds,
-    )
+    times = rules.transit_minutes, airport.storage.retrieval_minutes, rules.setup_minutes
+    return airport.handler_rate, *times, *speeds
 
 
 def read_fit(archive: Path) -> Fit | None:

@@ -37,9 +37,8 @@ class Match(NamedTuple):
     @property
     def holds(self) -> bool:
         """Says whether the totals are close, and the same flights lose the bags."""
-        near = abs(self.twin - self.recorded) <= max(
-            TOLERATED_SHARE * self.recorded, TOLERATED_A_DAY * self.days
-        )
+        tolerated = max(TOLERATED_SHARE * self.recorded, TOLERATED_A_DAY * self.days)
+        near = abs(self.twin - self.recorded) <= tolerated
         return near and (self.recorded < FEWEST_TO_CORRELATE or (self.correlation or 0) >= LEAST_CORRELATION)
 
     @property
@@ -48,10 +47,10 @@ class Match(NamedTuple):
         text = f"its left bags come to {self.twin:,}, where the scans show {self.recorded:,}"
         if self.recorded < FEWEST_TO_CORRELATE:
             return text
-        alike = (
-            "" if self.correlation is None else f", with a correlation of {self.correlation:.2f} by flight"
-        )
-        return f"{text} ({self.twin / self.recorded - 1:+.0%}){alike}"
+        text += f" ({self.twin / self.recorded - 1:+.0%})"
+        if self.correlation is None:
+            return text
+        return f"{text}, with a correlation of {self.correlation:.2f} by flight"
 
     def __str__(self) -> str:
         return f"the twin {'matches' if self.holds else 'does not match'}: {self.figures}"
@@ -60,6 +59,5 @@ class Match(NamedTuple):
 def frame_of_matches(flights: Iterable[FlightMatch], airport: Airport) -> pd.DataFrame:
     """Returns the flights as a DataFrame, with each close in the airport's time."""
     frame = Frame(flights, columns=list(FlightMatch._fields))
-    return frame.assign(
-        close=pd.to_datetime(frame["close"], unit="s", utc=True).dt.tz_convert(airport.timezone)
-    )
+    closes = pd.to_datetime(frame["close"], unit="s", utc=True)
+    return frame.assign(close=closes.dt.tz_convert(airport.timezone))

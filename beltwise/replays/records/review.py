@@ -94,9 +94,8 @@ def _days(sides: Mapping[str, Sequence[Summary]], flights: pd.DataFrame, fit: Fi
         for side in order if figure == "left_bags" else ("twin", "planned", "gentle", "rule"):
             if all(figure in run for run in sides[side]):
                 days[f"{side}_{figure}"] = [run[figure] for run in sides[side]]
-    days["twin_late_bags"], days["bags"] = (
-        [run[name] for run in sides["twin"]] for name in ("late_bags", "bags")
-    )
+    days["twin_late_bags"] = [run["late_bags"] for run in sides["twin"]]
+    days["bags"] = [run["bags"] for run in sides["twin"]]
     return days.assign(fitted=[bool(fit and date in fit.days) for date in dates])
 
 

@@ -14,14 +14,19 @@ from airport.clock import MINUTE
 from airport.importing.outcomes import ASSUMED_LEAD
 from airport.layout import Airport
 from airport.paired import Paired
+from beltwise.printing import render
 from beltwise.replays.records.fit_file import Fit
 from beltwise.replays.records.match import Match
 from beltwise.replays.records.sides import OTHER_TIME
-from beltwise.replays.results.page import render
 from beltwise.replays.studies.case import Summary
 from beltwise.replays.studies.results import in_words
 
 INK, RECORD, TWIN, PLANNER = "#17212b", "#8793a0", "#3b8bd0", "#2f9e62"  # INK follows the page's theme
+STYLE = {
+    "svg.fonttype": "none",
+    **dict.fromkeys(("axes.spines.top", "axes.spines.right", "legend.frameon"), False),
+    **dict.fromkeys(("text.color", "axes.labelcolor", "axes.edgecolor", "xtick.color", "ytick.color"), INK),
+}
 SHOWN = 10  # rows of a list of the worst
 LAST_SEEN = {
     "belt": "On the belt: nobody was free to load it",
@@ -57,9 +62,8 @@ def render_review(
     is_late, points = missed_bags["minutes_late"].notna(), {one for run in recorded for one in run["points"]}
     last_seen = missed_bags.loc[~is_late, "last_seen"].map(LAST_SEEN).value_counts()
     return render(
-        "records/review.html.jinja",
-        airport.zone,
-        airport=airport,
+        "records/review",
+        airport,
         answer=answer.splitlines(),
         trusted=trusted,
         notes=notes,
@@ -106,16 +110,7 @@ def _plots(days: pd.DataFrame, flights: pd.DataFrame) -> dict[str, Markup]:
     """Returns the plots of the match, by their captions."""
     names = {"recorded_left_bags": "scans", "twin_left_bags": "twin", "planned_left_bags": "planner"}
     colours: dict[Any, Any] = {"scans": RECORD, "twin": TWIN, "planner": PLANNER}
-    style = {
-        "svg.fonttype": "none",
-        "axes.spines.top": False,
-        "axes.spines.right": False,
-        "legend.frameon": False,
-    }
-    style |= dict.fromkeys(
-        ("text.color", "axes.labelcolor", "axes.edgecolor", "xtick.color", "ytick.color"), INK
-    )
-    with matplotlib.rc_context(style):  # type: ignore[arg-type]
+    with matplotlib.rc_context(STYLE):  # type: ignore[arg-type]
         by_hour, by_flight, by_day = (Figure((4.2, 3.2), layout="constrained").subplots() for _ in range(3))
         hours = flights.groupby(flights["close"].dt.hour)[[*names][:2]].sum().rename(columns=names)
         if len(hours):
@@ -129,14 +124,9 @@ def _plots(days: pd.DataFrame, flights: pd.DataFrame) -> dict[str, Markup]:
         by_flight.scatter(points["recorded_left_bags"], points["twin_left_bags"], s=14, color=TWIN, alpha=0.7)
         by_flight.set(xlabel="left bags, by the scans", ylabel="in the twin")
         daily = days.set_index(days["date"].str[5:])[[*names]].rename(columns=names)
+        span = 0, 1.05 * max(1, *daily.max())
         daily.plot(
-            ax=by_day,
-            color=colours,
-            marker="o",
-            markersize=4,
-            xlabel="",
-            ylabel="left bags",
-            ylim=(0, 1.05 * max(1, *daily.max())),
+            ax=by_day, color=colours, marker="o", markersize=4, xlabel="", ylabel="left bags", ylim=span
         )
         by_day.set_xticks(range(len(daily))[:: len(daily) // 6 + 1], daily.index[:: len(daily) // 6 + 1])
         return {"By hour": _svg(by_hour), "By flight": _svg(by_flight), "By day": _svg(by_day)}

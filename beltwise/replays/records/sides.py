@@ -79,9 +79,8 @@ SIDES: dict[str, tuple[str, tuple[tuple[str, float], ...], RecordedSide | Planne
 def case_of(side: str, day: Path, solver: str) -> Case:
     """Returns the case that plays one side of a day."""
     planner, weights, player = SIDES[side]
-    return Case(
-        day, replace(Settings.checked(planner=planner, solver=solver), weights=weights), player=player
-    )
+    settings = replace(Settings.checked(planner=planner, solver=solver), weights=weights)
+    return Case(day, settings, player=player)
 
 
 def _plan_of(day: Day) -> dict[str, MakeupRow]:

@@ -2,20 +2,22 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
-from typing import NamedTuple
+from functools import cached_property
+from itertools import chain, pairwise
+from typing import NamedTuple, TypeVar
 from zoneinfo import ZoneInfo
 
 from airport.clock import HOUR, MINUTE, Time, local
 from airport.crew import BREAK, ROOM, Post
 from airport.layout import Airport
-from airport.roster import headcount
+from airport.roster import Roster, headcount
 from dispatcher.stints import is_loading
 from simulator.outcome import FlightOutcome, HandlerOutcome
 
 CHART_HEIGHT = 130
+Bar = TypeVar("Bar")
 
 
 @dataclass(frozen=True)
@@ -31,6 +33,7 @@ class TimeAxis:
         """Returns how far from the left a moment is drawn."""
         return round((time - self.start) / (self.end - self.start) * self.width, 1)
 
+    @cached_property
     def ticks(self) -> list[tuple[float, str]]:
         """Returns the wall clock's whole hours, one of which may repeat or be missing as clocks change."""
         quarters = range(-(-self.start // (15 * MINUTE)) * 15 * MINUTE, self.end + 1, 15 * MINUTE)
@@ -84,22 +87,23 @@ class FlightBar(NamedTuple):
     blocks: list[tuple[Time, Time, int]]  # since, until, handlers
     releases: list[Time]
 
+    def span(self) -> tuple[Time, Time]:
+        """Returns when the bar begins and ends."""
+        return self.blocks[0][0], self.blocks[-1][1]
 
-def stays_by_carousel(flights: Sequence[FlightOutcome]) -> dict[str, list[FlightBar]]:
+
+def stays_by_carousel(flights: Sequence[FlightOutcome]) -> defaultdict[str, list[FlightBar]]:
     """Returns each carousel's stays. A flight that moved, or came back after its close, has several."""
-    stays: dict[str, list[FlightBar]] = {}
+    stays = defaultdict[str, list[FlightBar]](list)
     for flight in flights:
         for opening, close in flight.stays:
             steps = [(time, given) for time, given in flight.assignments if opening <= time < close]
             stay, before = FlightBar(flight, [], []), None
             for (since, given), until in zip(steps, [*(time for time, _ in steps[1:]), close], strict=False):
                 if before is None or before.carousel != given.carousel:
-                    stays.setdefault(given.carousel, []).append(stay := FlightBar(flight, [], []))
-                if stay.blocks and stay.blocks[-1][2] == given.handlers:
-                    since_then = stay.blocks.pop()[0]
-                    stay.blocks.append((since_then, until, given.handlers))
-                else:
-                    stay.blocks.append((since, until, given.handlers))
+                    stays[given.carousel].append(stay := FlightBar(flight, [], []))
+                goes_on = stay.blocks and stay.blocks[-1][2] == given.handlers
+                stay.blocks.append((stay.blocks.pop()[0] if goes_on else since, until, given.handlers))
                 if given.releasing and not (before and before.releasing):
                     stay.releases.append(since)
                 before = given
@@ -111,15 +115,13 @@ def unopened_stays(flights: Sequence[FlightOutcome]) -> list[FlightBar]:
     return [FlightBar(one, [(one.end - HOUR, one.end, 0)], []) for one in flights if one.unopened]
 
 
-def lanes(stays: Sequence[FlightBar]) -> list[list[FlightBar]]:
-    """Returns as few rows as possible in which no two stays overlap."""
-    rows: list[list[FlightBar]] = []
-    for stay in sorted(stays, key=lambda stay: stay.blocks[0][0]):
-        row = next((row for row in rows if row[-1].blocks[-1][1] <= stay.blocks[0][0]), None)
-        if row is None:
-            rows.append([stay])
-        else:
-            row.append(stay)
+def lanes(bars: Iterable[Bar], span: Callable[[Bar], tuple[Time, Time]]) -> list[list[Bar]]:
+    """Returns as few rows as possible in which no two bars' spans overlap."""
+    rows: list[list[Bar]] = []
+    for bar in sorted(bars, key=lambda bar: span(bar)[0]):
+        if (row := next((row for row in rows if span(row[-1])[1] <= span(bar)[0]), None)) is None:
+            rows.append(row := [])
+        row.append(bar)
     return rows
 
 
@@ -146,19 +148,19 @@ def spells(person: HandlerOutcome, airport: Airport) -> list[Spell]:
     return found + [Spell(since, until, "absent") for since, until in absences if since < until]
 
 
-def off_work(people: Sequence[HandlerOutcome], airport: Airport) -> Callable[[Time], int]:
-    """Returns how many handlers are on a break or absent, as a function of time."""
-    away = [[one for one in spells(person, airport) if not one.place] for person in people]
-    return lambda time: sum(any(one.since <= time < one.until for one in own) for own in away)
+def off_work(people: Iterable[list[Spell]]) -> Roster:
+    """Returns how many handlers are on a break or absent. One who is both counts once."""
+    away = (headcount(one[:2] for one in own if not one.place and one.since < one.until) for own in people)
+    spans = ((since, until) for own in away for (since, count), (until, _) in pairwise(own) if count)
+    return Roster(headcount(spans))
 
 
-def team_sizes(people: Sequence[HandlerOutcome], airport: Airport) -> dict[str, list[tuple[Time, Time, int]]]:
+def team_sizes(people: Iterable[list[Spell]]) -> dict[str, list[tuple[Time, Time, int]]]:
     """Returns for each carousel the runs in which it has a team: since, until and size."""
     spans: defaultdict[str, list[tuple[Time, Time]]] = defaultdict(list)
-    for person in people:
-        for spell in spells(person, airport):
-            if spell.kind == "loading" and not spell.flight:
-                spans[spell.place].append((spell.since, spell.until))
+    for spell in chain.from_iterable(people):
+        if spell.kind == "loading" and not spell.flight:
+            spans[spell.place].append((spell.since, spell.until))
     return {
         place: [(since, until, size) for (since, size), (until, _) in pairwise(headcount(own)) if size]
         for place, own in spans.items()

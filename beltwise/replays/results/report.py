@@ -6,18 +6,9 @@ from typing import Any
 
 from airport.clock import HOUR, MINUTE, Time, midnight
 from airport.day import Day
-from beltwise.replays.results.drawing import (
-    CHART_HEIGHT,
-    TimeAxis,
-    chart,
-    lanes,
-    off_work,
-    spells,
-    stays_by_carousel,
-    team_sizes,
-    unopened_stays,
-)
-from beltwise.replays.results.page import render
+from beltwise.printing import render
+from beltwise.replays.results import drawing
+from beltwise.replays.results.drawing import FlightBar, TimeAxis, chart, lanes
 from simulator.outcome import FlightOutcome, Outcome
 
 PAGE_WIDTH = 1140
@@ -34,24 +25,22 @@ def render_report(day: Day, outcome: Outcome, summary: dict[str, Any]) -> str:
     moments = moments or [midnight(day.date, airport.zone)]
     start, end = rules.floor(min(moments) - HOUR // 2), rules.ceil(max(moments) + HOUR // 2)
     overview = TimeAxis(start, end, PAGE_WIDTH, airport.zone)
+    width = max(PAGE_WIDTH - 30, (end - start) / MINUTE * PIXELS_PER_MINUTE)
     losses, causes = {row["flight"]: row for row in summary["losses"]}, Counter[str]()
     for row in losses.values():
         causes[row["title"]] += row["left_bags"]
     return render(
-        "results/report.html.jinja",
-        airport.zone,
+        "results/report",
+        airport,
         losses=losses,
         causes=causes.most_common(),
         flights_short=len({one.terms.flight for one in outcome.flights if one.left}),
         numbers={one.key: number for number, one in enumerate(outcome.flights)},
         outages=day.outages,
         summary=summary,
-        airport=airport,
         overview=overview,
-        chart_height=CHART_HEIGHT,
-        axis=TimeAxis(
-            start, end, max(PAGE_WIDTH - 30, (end - start) / MINUTE * PIXELS_PER_MINUTE), airport.zone
-        ),
+        chart_height=drawing.CHART_HEIGHT,
+        axis=TimeAxis(start, end, width, airport.zone),
         sides={name: _drawn(day, side, overview) for name, side in sides.items()},
         short=_short_flights(list(sides.values())),
         destinations={flight.flight: flight.destination for flight in day.flights},
@@ -69,25 +58,21 @@ def _moments(outcome: Outcome) -> Iterator[Time]:
 def _drawn(day: Day, outcome: Outcome, axis: TimeAxis) -> dict[str, Any]:
     """Returns the charts and the rows of the timelines, for one side."""
     airport, period = day.airport, day.airport.loading.period
-    stays, teams = stays_by_carousel(outcome.flights), team_sizes(outcome.people, airport)
     people = sorted(outcome.people, key=lambda person: (person.shift.start, person.shift.handler))
+    spells = [drawing.spells(person, airport) for person in people]
+    stays, teams = drawing.stays_by_carousel(outcome.flights), drawing.team_sizes(spells)
     return {
-        "handlers": chart(axis, period, outcome.handlers, day.roster.at, off_work(outcome.people, airport)),
+        "handlers": chart(axis, period, outcome.handlers, day.roster.at, drawing.off_work(spells).at),
         "flights": outcome.flights,
-        "unopened": lanes(unopened_stays(outcome.flights)),
+        "unopened": lanes(drawing.unopened_stays(outcome.flights), FlightBar.span),
         "storage": chart(axis, period, outcome.storage, lambda _: airport.storage.capacity),
         "carousels": [
-            (
-                carousel,
-                lanes(stays.get(carousel.id, [])),
-                outcome.queues[carousel.id],
-                teams.get(carousel.id, []),
-            )
-            for carousel in airport.carousels
+            (it, lanes(stays[it.id], FlightBar.span), outcome.queues[it.id], teams.get(it.id, []))
+            for it in airport.carousels
         ],
         "people": [
-            (person, spells(person, airport))
-            for person in people
+            (person, own)
+            for person, own in zip(people, spells, strict=True)
             if person.shift.start < axis.end and axis.start < person.shift.end
         ],
         "shifts": len(people),
