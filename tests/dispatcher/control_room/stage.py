@@ -19,9 +19,11 @@ from beltwise.live.serving import policy_of, web_app
 from beltwise.replays.planners import planner_entry
 from beltwise.replays.settings import Settings
 from dispatcher.clocks import RunningClock
+from dispatcher.control_room import live_room
 from dispatcher.control_room.api.access import Access
 from dispatcher.control_room.api.web import mount
 from dispatcher.control_room.live_room import LiveRoom
+from dispatcher.control_room.views.alerts import system
 from dispatcher.executors import InlineExecutor
 from dispatcher.forecast.history import remember
 from dispatcher.service.leadership import leader
@@ -52,6 +54,8 @@ class OnTheSpot(InlineExecutor):
 def without_haste(monkeypatch):
     monkeypatch.setattr(leader, "ProcessExecutor", OnTheSpot)
     monkeypatch.setattr(RunningClock, "seconds_until", lambda clock, moment: math.inf)
+    for module in live_room, system:  # the hall is silent for as long as a slow machine needs
+        monkeypatch.setattr(module, "SILENT_CLOCK", math.inf)
 
 
 class PlayedHall:

@@ -55,7 +55,7 @@ def test_an_override_is_logged_with_who_and_when_and_the_twin_meets_it_and_its_u
 
 def test_every_route_needs_a_token_and_a_viewer_may_post_to_none(hall):
     before = interventions(hall)
-    paths = httpx.get(f"{hall.url}/openapi.json", trust_env=False).json()["paths"]
+    paths = hall.api.get(f"{hall.url}/openapi.json").json()["paths"]
     routes = [(method, path) for path in paths if path.startswith("/api/") for method in paths[path]]
     manual = (Path(__file__).parents[3] / "docs" / "control-room.md").read_text()
     listed = re.findall(r"- `(GET|POST)`: (.*)", manual)

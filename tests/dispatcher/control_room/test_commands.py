@@ -19,7 +19,7 @@ from beltwise.replays.settings import Settings
 from dispatcher.control_room.api.access import Access
 from dispatcher.service.leadership.leader import Leader
 from tests.dispatcher.control_room.days import applied, plain_day, previewed
-from tests.dispatcher.control_room.rooms import AIRPORT, served
+from tests.dispatcher.control_room.rooms import AIRPORT, OPERATOR, client, served
 from tests.live import wait_for
 from tests.rig.programs import ROOT, Program, Server, beltwise
 
@@ -30,10 +30,10 @@ def started(*arguments):
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True) as process:
         try:
             url = re.search(r"http://\S+", process.stdout.readline())[0]
-            with httpx.Client(base_url=url, trust_env=False, timeout=60) as client:
-                wait_for(lambda: client.get("/api/v1/board").is_success)
-                yield client
-                with client.stream("GET", "/api/v1/stream"):
+            with httpx.Client(base_url=url, trust_env=False, timeout=60) as room:
+                wait_for(lambda: room.get("/api/v1/board").is_success)
+                yield room
+                with room.stream("GET", "/api/v1/stream"):
                     process.terminate()
                     errors = process.communicate(timeout=60)[1]
             assert (process.returncode, "error" in errors.lower()) == (0, False), errors
@@ -109,18 +109,22 @@ def test_the_demo_shows_the_rules_plan_and_says_so_until_the_planner_is_ready(mo
     ready, warmed_up = threading.Event(), Leader.warmed_up.fget
     monkeypatch.setattr(Leader, "warmed_up", property(lambda self: ready.is_set() and warmed_up(self)))
     monkeypatch.setattr("beltwise.live.interim.PATIENCE", 0)
-    with running(demo_hall(40, "flight"), Settings(), Access(), 1) as live, served(live.app) as url:
+    with (
+        running(demo_hall(40, "flight"), Settings(), Access(), 1) as live,
+        served(live.app) as url,
+        client(url, OPERATOR) as api,
+    ):
         page, note = visit(url), "A simple rule's plan"
         expect(page.locator("body")).to_contain_text(note)
-        board = httpx.get(f"{url}/api/v1/board", trust_env=False).json()
+        board = api.get("/board").json()
         action = {"kind": "cancel", **{name: board["flights"][0][name] for name in ("date", "flight")}}
-        refusal = httpx.post(f"{url}/api/v1/overrides", json=action, trust_env=False)
+        refusal = api.post("/overrides", json=action)
         assert (board["planner"], live.hall.paused, refusal.status_code) == ("first fit", True, 503)
         assert "unopened" not in {flight["status"] for flight in board["flights"]}
         ready.set()
         wait_for(lambda: not live.hall.paused)
         expect(page.locator("body")).not_to_contain_text(note)
-        assert httpx.get(f"{url}/api/v1/board", trust_env=False).json()["planner"] == "expected"
+        assert api.get("/board").json()["planner"] == "expected"
 
 
 def test_a_recorded_day_cannot_be_changed(tmp_path):

@@ -3,7 +3,6 @@
 import re
 from types import SimpleNamespace
 
-import httpx
 import pytest
 from playwright.sync_api import expect
 
@@ -71,7 +70,7 @@ def test_what_an_operator_does_for_a_person_shows_on_the_timeline_and_on_their_p
 
 
 def test_a_handlers_token_opens_their_own_tasks_and_no_other_route_or_stream(crew):
-    paths = httpx.get(f"{crew.url}/openapi.json", trust_env=False).json()["paths"]
+    paths = crew.api.get(f"{crew.url}/openapi.json").json()["paths"]
     routes = [(method, path) for path in paths if path.startswith("/api/") for method in paths[path]]
     with client(crew.url, ADA) as ada:
         answers = {path: ada.request(method, crew.url + path, json={}) for method, path in routes}

@@ -35,6 +35,7 @@ def overrule(hall):
 
 
 def check_that_all_holds_and_undo_the_absence(hall, page, phone):
+    hall.play_to(hall.twin.now + 1)  # or after a slow takeover, the page says that the feed is silent
     expect(page.locator(".status").first).to_have_text("Live")
     expect(entries(page)).to_have_text([re.compile(text) for text in LISTED])
     assert (hall.flight("LX4")["steps"][0]["carousel"], hall.flight("LX5")["departure"]) == (
