@@ -6,7 +6,7 @@ from typing import Any, Generic, TypeVar
 
 import msgspec
 
-from streams.logs.interface import Log, Reader
+from streams.logs.interface import Log, Reader, Record
 from streams.messages.base import Message
 from streams.messages.events import Event
 from streams.messages.notices import CheckpointPart, DeadLetter, FlightPlanned
@@ -38,6 +38,12 @@ class Topic(Generic[Kind]):
         except (msgspec.DecodeError, UnicodeDecodeError, RecursionError) as error:
             raise BadMessage(str(error)) from error
 
+    def readable(self, records: Iterable[Record]) -> Iterator[tuple[int, Kind]]:
+        """Yields the records' messages with their offsets, and passes over what is no message."""
+        for offset, value in records:
+            with suppress(BadMessage):
+                yield offset, self.decode(value)
+
     def publish(self, log: Log, terminal: str, messages: Iterable[Kind]) -> None:
         """Appends the messages to the terminal's part of the topic."""
         if values := [msgspec.json.encode(message) for message in messages]:
@@ -52,16 +58,13 @@ class Topic(Generic[Kind]):
     def sift(self, reader: Reader) -> Iterator[Kind]:
         """Yields as `drain` does, but passes over what is no message."""
         while records := reader.poll():
-            for record in records:
-                with suppress(BadMessage):
-                    yield self.decode(record.value)
+            yield from (message for _, message in self.readable(records))
 
     def tail(self, log: Log, terminal: str, records: int) -> list[Kind]:
         """Returns the messages among the last so many records."""
         start, end, _ = log.extent(self.name, terminal)
-        with closing(
-            log.reader(self.name, terminal, end - records if end - records > start else 0)
-        ) as reader:
+        first = end - records if end - records > start else 0
+        with closing(log.reader(self.name, terminal, first)) as reader:
             return list(self.sift(reader))
 
     def ever_longer_tails(self, log: Log, terminal: str) -> Iterator[list[Kind]]:

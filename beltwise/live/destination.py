@@ -26,17 +26,17 @@ def check_destination(log: Log, name: str, new_terminal: bool, real: bool, hall:
     """Raises an error unless a service has had this terminal, and it is the hall that the producer means."""
     # A service that does not register, as of an earlier release, has still left takeovers or checkpoints.
     topics = CHECKPOINTS.name, ORDERS.name
-    if not (new_terminal or any(_unless_absent(log.end, topic, name) for topic in topics)):
+    if not (new_terminal or any(unless_absent(log.end, topic, name) for topic in topics)):
         others = sorted({each for topic in topics for each in log.terminals(topic)} - {name})
         served = f" (it has {', '.join(map(repr, others[:SHOWN_TERMINALS]))})" if others else ""
         raise not_served(f"no service has had the terminal {name!r} on this log{served}")
     if hall:
-        check_hall(_unless_absent(registration_of, log, name), hall)
+        check_hall(unless_absent(registration_of, log, name), hall)
     if real:
-        _unless_absent(check_real, log, name, "takes no real feed")
+        unless_absent(check_real, log, name, "takes no real feed")
 
 
-def _unless_absent(ask: Callable[..., Answer], *arguments: object) -> Answer | None:
+def unless_absent(ask: Callable[..., Answer], *arguments: object) -> Answer | None:
     """Returns the answer, or None if Kafka does not have the topic yet."""
     try:
         return ask(*arguments)

@@ -2,7 +2,6 @@
 
 import logging
 from collections.abc import Iterable
-from contextlib import suppress
 from typing import NamedTuple
 
 from airport.clock import DAY, HOUR, Time
@@ -18,7 +17,7 @@ from streams.messages.events import Event
 from streams.messages.feed import FaultKind, FeedFault
 from streams.messages.notices import DeadLetter
 from streams.messages.orders import Fence, FlightClosed, Order, TaskOrder
-from streams.topics import DEAD_LETTERS, EVENTS, ORDERS, BadMessage, valid_instructions
+from streams.topics import DEAD_LETTERS, EVENTS, ORDERS, valid_instructions
 
 MEMORY = 3 * DAY
 RECENT_ORDERS = 12 * HOUR  # a bridge that starts publishes these again, as it can't know which went out
@@ -69,10 +68,7 @@ class Bridge:
         self._now = now
         self._decoder.learn(LEGS.sift(self._legs))
         while records := self._events.poll():
-            events = []
-            for record in records:
-                with suppress(BadMessage):
-                    events.append(EVENTS.decode(record.value))
+            events = [event for _, event in EVENTS.readable(records)]
             self._decoder.learn(events)
             self._plans.learn(events)
             news = [event for event in events if not isinstance(event, FeedFault)]  # those are dated now

@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Iterator
-from contextlib import closing, suppress
+from contextlib import closing
 from dataclasses import dataclass, field
 from typing import Any, get_args
 from zoneinfo import ZoneInfo
@@ -10,14 +10,14 @@ from zoneinfo import ZoneInfo
 import msgspec
 
 from airport.clock import iso
-from airport.errors import BeltwiseError
-from streams.logs.interface import Log, LogUnavailable
+from beltwise.live.destination import unless_absent
+from streams.logs.interface import Log
 from streams.messages.base import Message
 from streams.messages.crew import TaskRefused
 from streams.messages.events import ClockSet, OrderRefused, ShadowOverride
 from streams.messages.orders import Fence, Instruction, PeriodOrdered
 from streams.messages.overrides import Intervention, OverrideUndone
-from streams.topics import DEAD_LETTERS, EVENTS, ORDERS, BadMessage, Kind, Topic
+from streams.topics import DEAD_LETTERS, EVENTS, ORDERS, Kind, Topic
 
 COLUMNS = (
     "time",
@@ -77,7 +77,8 @@ def audit_trail(source: Log, terminal: str, zone: ZoneInfo) -> list[AuditEntry]:
     """Returns all that the log still holds, in the order of the hall's time. A repeat is listed once."""
     orders, overrides = _orders(source, terminal), dict[Message, AuditEntry]()
     given = {entry.message.id: entry for entry in reversed(orders)}
-    set_aside, undone = _dead_letters(source, terminal), dict[str, str]()
+    letters = unless_absent(DEAD_LETTERS.tail, source, terminal, 2**62) or []
+    set_aside, undone = {letter.offset: letter.reason for letter in letters}, dict[str, str]()
     for offset, event in _messages(EVENTS, source, terminal):
         outcomes = [f"set aside: {set_aside[offset]}"] if offset in set_aside else []
         if isinstance(event, ShadowOverride):
@@ -116,16 +117,6 @@ def _orders(source: Log, terminal: str) -> list[AuditEntry]:
     return list(entries.values())
 
 
-def _dead_letters(source: Log, terminal: str) -> dict[int | None, str]:
-    """Returns why events were set aside, by their offsets."""
-    try:
-        return {letter.offset: letter.reason for letter in DEAD_LETTERS.tail(source, terminal, 2**62)}
-    except LogUnavailable:
-        raise
-    except BeltwiseError:  # on Kafka, the topic is created with the first letter
-        return {}
-
-
 def _messages(topic: Topic[Kind], source: Log, terminal: str) -> Iterator[tuple[int, Kind]]:
     """Yields the messages with their offsets, up to the end as it stood at the call."""
     start, end, _ = source.extent(topic.name, terminal)
@@ -133,7 +124,5 @@ def _messages(topic: Topic[Kind], source: Log, terminal: str) -> Iterator[tuple[
         log.warning("the first %s records of %s are no longer on the log", f"{start:,}", topic.name)
     with closing(source.reader(topic.name, terminal, start)) as reader:
         while start < end and (records := reader.poll()):
-            for offset, value in records:
-                with suppress(BadMessage):
-                    yield offset, topic.decode(value)
+            yield from topic.readable(records)
             start = records[-1].offset + 1

@@ -1,12 +1,11 @@
 """Deletes from the embedded log what no restart needs any more."""
 
-from contextlib import closing, suppress
+from contextlib import closing
 
 from airport.clock import DAY, Time
 from dispatcher.service.leadership.checkpoints import last_checkpoint
 from streams.logs.sqlite import SqliteLog
-from streams.messages.base import Message
-from streams.topics import CHECKPOINTS, DEAD_LETTERS, EVENTS, ORDERS, PLANS, BadMessage, Kind, Topic
+from streams.topics import CHECKPOINTS, DEAD_LETTERS, EVENTS, ORDERS, PLANS, Kind, Topic
 
 
 def trim(log: SqliteLog, terminal: str, keep_days: int) -> int:
@@ -37,9 +36,7 @@ def _first_since(log: SqliteLog, topic: Topic[Kind], terminal: str, moment: Time
     """Returns the offset of the first message from this moment on, or else the topic's end."""
     with closing(log.reader(topic.name, terminal)) as reader:
         while records := reader.poll():
-            for offset, value in records:
-                with suppress(BadMessage):
-                    message: Message = topic.decode(value)
-                    if message.time >= moment:
-                        return offset
+            for offset, message in topic.readable(records):
+                if message.time >= moment:
+                    return offset
     return log.end(topic.name, terminal)
