@@ -10,7 +10,7 @@ from streams.feeds.arrival_news import ArrivalNews
 from streams.feeds.bag_news import BagNews
 from streams.feeds.departure_news import DepartureFact, DepartureNews
 from streams.feeds.flight_index import FlightIndex, LegIdentified, is_called
-from streams.feeds.leg_history import LegHistory, identity
+from streams.feeds.leg_history import LegHistory
 from streams.feeds.parsers.aidx import (
     KNOWN_STATUSES,
     FlightLeg,
@@ -29,6 +29,8 @@ from streams.feeds.tag_registry import BagEvent, TagRegistry
 from streams.messages.events import Event, FlightScheduled, InboundTimed
 
 Fact = Event | LegIdentified
+
+ALWAYS_TOLD = frozenset(remark for remark in Remark if remark.needs_attention) | {Remark.UNLISTED}
 
 
 class Decoder:
@@ -151,7 +153,7 @@ class Decoder:
         """Reads what is news in a leg, if it brings bags to this hall or takes them from it."""
         if self.airport not in (whole.origin, whole.destination, whole.lands_at):
             return Remark.ELSEWHERE
-        history = self._legs[identity(whole)]
+        history = self._legs[whole.origin_date, whole.number, whole.origin, whole.destination]
         if whole.is_replaced or 0 < whole.attempt < history.attempt:
             return Remark.REPLACED
         was_excluded, leg = self._exclusion(history), history.news(whole, sent, received)
@@ -199,13 +201,13 @@ class Decoder:
 
     def _heed(self, remark: Remark | None, line: int, subject: str) -> Remark | None:
         """Notes a remark that holds whatever else the message gave, and returns it."""
-        if remark and (remark.needs_attention or remark is Remark.UNLISTED):
+        if remark in ALWAYS_TOLD:
             self.tally.remark(remark, line, subject)
         return remark
 
     def _explain(self, remarks: list[Remark | None], line: int, subject: str) -> None:
         """Gives one reason for a message that changed nothing, unless it has had one."""
-        if not any(remark and (remark.needs_attention or remark is Remark.UNLISTED) for remark in remarks):
+        if ALWAYS_TOLD.isdisjoint(remarks):
             reasons = (remark or Remark.REPEAT for remark in remarks if remark is not Remark.ELSEWHERE)
             self.tally.remark(next(reasons, Remark.ELSEWHERE), line, subject)
 
@@ -215,9 +217,8 @@ class Decoder:
             self._today = received, local(received, self._site.zone).date()
         report = parse_baggage(message, received, self._today[1], self._site.zone)
         if (is_elsewhere := report.airport not in ("", self.airport)) or report.source == "X":
-            self.tally.remark(
-                Remark.ELSEWHERE if is_elsewhere else Remark.ENDS_HERE, message.line, message.kind
-            )
+            remark = Remark.ELSEWHERE if is_elsewhere else Remark.ENDS_HERE
+            self.tally.remark(remark, message.line, message.kind)
             return []
         if self.timetable.fresh:
             self._settle()

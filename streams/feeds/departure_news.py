@@ -217,17 +217,17 @@ class DepartureNews:
         seats = next((each.seats for each in (last, schedule) if each and each.seats), None)
         if (leg.stand or stand, leg.seats or seats) != (stand, seats):
             about = _about(key, f"changed/{(time := _after(last, received))}", time)
-            self._tell_allocation(FlightChanged(**about, stand=leg.stand or stand, seats=leg.seats or seats))
+            self._keep(FlightChanged(**about, stand=leg.stand or stand, seats=leg.seats or seats))
         place, planned = self._site.place(leg.belt), self._belts.get(key)
         belt = leg.belt if place in ("", STORAGE) else place
         if leg.belt and not (planned and planned.carousel == belt):
             about = _about(key, f"belt/{(time := _after(planned, received))}", time)
-            self._tell_allocation(MakeupPlanned(**about, carousel=belt))
+            self._keep(MakeupPlanned(**about, carousel=belt))
 
-    def _tell_allocation(self, allocation: Allocation) -> None:
-        """Remembers a stand, an aircraft or a belt, and keeps it for the log."""
-        self.learn(allocation)
-        self.told.append(allocation)
+    def _keep(self, fact: Allocation | LegIdentified) -> None:
+        """Remembers a stand, an aircraft, a belt or a leg's key, and keeps it for the log."""
+        self.learn(fact)
+        self.told.append(fact)
 
     def _off_block(self, key: FlightKey, leg: FlightLeg, received: Time) -> Remark | None:
         """Reads a leg's times. After a return it keeps its actual one, so only a new estimate is news."""
@@ -285,12 +285,8 @@ class DepartureNews:
         shares = tuple(dict.fromkeys([*(known.code_shares if known else ()), *leg.code_shares]))
         shares = shares[-MAX_CODE_SHARES:]
         if known is None or shares != known.code_shares:
-            about = _about(key, f"leg/{len(shares)}", received)
-            identified = LegIdentified(
-                **about, origin_date=leg.origin_date, destination=leg.destination, code_shares=shares
-            )
-            self._timetable.learn(identified)
-            self.told.append(identified)
+            about = _about(key, f"leg/{len(shares)}", received) | {"origin_date": leg.origin_date}
+            self._keep(LegIdentified(**about, destination=leg.destination, code_shares=shares))
 
     def _leave(
         self, key: FlightKey, actual: Time, estimates: Iterable[Time | None], received: Time

@@ -5,7 +5,6 @@ counts after a newer estimate, and a late estimate does not.
 """
 
 from dataclasses import dataclass, field
-from datetime import date
 from typing import Any
 
 from airport.clock import DAY, HOUR, Time
@@ -57,11 +56,6 @@ class LegHistory:
         if leg.has_passengers is not None:
             self.has_passengers = leg.has_passengers
         return leg
-
-
-def identity(leg: FlightLeg) -> tuple[date, str, str, str]:
-    """Returns the key that all messages about the leg share."""
-    return leg.origin_date, leg.number, leg.origin, leg.destination
 
 
 def _is_before(sent: Sent, received: Time, other: Sent, other_received: Time) -> bool:

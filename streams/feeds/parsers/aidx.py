@@ -112,7 +112,7 @@ def contents_of(message: Xml) -> Contents:
     if not documents:
         kinds = (_OTHER_KINDS[each.tag] for each in root.iter() if each.tag in _OTHER_KINDS)
         return Contents([], other_kind=next(kinds, ""))
-    real = [document for document in documents if document.get("Target", "").strip().upper() != "TEST"]
+    real = [document for document in documents if _attribute(document, "Target") != "TEST"]
     if not real:
         return Contents([], is_test=True)
     legs = [
@@ -187,10 +187,10 @@ def _documents(element: Element) -> Iterator[Element]:
 def _sent(document: Element) -> Sent:
     """Returns the document's `TimeStamp` and `SequenceNmbr`. One that can't be read orders nothing."""
     try:
-        stamp = _timestamp(document.get("TimeStamp", "").strip().upper())
+        stamp = _timestamp(_attribute(document, "TimeStamp"))
     except Unreadable:
         stamp = None
-    return Sent(stamp, _whole(document.get("SequenceNmbr", "").strip()))
+    return Sent(stamp, _whole(_attribute(document, "SequenceNmbr")))
 
 
 def _whole(text: str) -> int | None:
@@ -200,15 +200,15 @@ def _whole(text: str) -> int | None:
 
 def _in_order(element: Element, path: str) -> list[Element]:
     """Returns the repeats of an element by their `RepeatIndex`, and else as they stand."""
-    return sorted(element.iterfind(path), key=lambda each: _whole(each.get("RepeatIndex", "").strip()) or 0)
+    return sorted(element.iterfind(path), key=lambda each: _whole(_attribute(each, "RepeatIndex")) or 0)
 
 
 def _resource(leg: Element, tag: str) -> str:
     """Returns the first resource of this kind that the departure has in fact, or else is planned to have."""
     groups = leg.iterfind("LegData/AirportResources")
-    for group in sorted(groups, key=lambda each: each.get("Usage", "").strip().upper() != "ACTUAL"):
+    for group in sorted(groups, key=lambda each: _attribute(each, "Usage") != "ACTUAL"):
         for resource in group.iterfind("Resource"):
-            if resource.get("DepartureOrArrival", "").strip().upper() != "ARRIVAL":
+            if _attribute(resource, "DepartureOrArrival") != "ARRIVAL":
                 for name in ((each.text or "").strip() for each in _in_order(resource, tag)):
                     if 0 < len(name) <= MAX_NAME_LENGTH and name.isprintable():
                         return name
@@ -218,6 +218,11 @@ def _resource(leg: Element, tag: str) -> str:
 def _text(element: Element, path: str = "") -> str:
     """Returns the text of an element or of its child, trimmed and in capitals."""
     return (element.findtext(path, "") if path else element.text or "").strip().upper()
+
+
+def _attribute(element: Element, name: str) -> str:
+    """Returns an attribute of the element, trimmed and in capitals."""
+    return element.get(name, "").strip().upper()
 
 
 def _number(element: Element) -> str | None:
@@ -256,7 +261,7 @@ def _times(
     """Returns the times by qualifier and type, and by qualifier the cause if one can't be read."""
     times, faults = dict[tuple[str, str], Time | None](), {}
     for element in _in_order(leg, "LegData/OperationTime"):
-        qualifier, kind = (element.get(key, "").strip().upper() for key in ("OperationQualifier", "TimeType"))
+        qualifier, kind = _attribute(element, "OperationQualifier"), _attribute(element, "TimeType")
         if qualifier not in ("OFB", "ONB", "TDN"):
             continue
         if not (text := _text(element)):  # it is nil

@@ -75,11 +75,8 @@ def latest_day(day_of_month: int, limit: date) -> date | None:
 
 def nearest_day(day_of_month: int, today: date) -> date | None:
     """Returns the nearest date with this day of the month."""
-    for days in range(32):
-        for day in (today - timedelta(days), today + timedelta(days)):
-            if day.day == day_of_month:
-                return day
-    return None
+    days = (today + sign * timedelta(away) for away in range(32) for sign in (-1, 1))
+    return next((day for day in days if day.day == day_of_month), None)
 
 
 def utc_date(moment: Time) -> date:

@@ -101,7 +101,8 @@ class Movement:
 
 def parse_movement(message: TypeB, received: Time, latest: Time) -> Movement:
     """Returns what the message says, or raises Unreadable. No actual time in it can be after `latest`."""
-    body = [entry for entry in message.numbered() if entry[1] not in ("COR", "PDM")]
+    numbered = enumerate(message.body, message.line + 1)
+    body = [(line, text) for line, text in numbered if text not in ("", "COR", "PDM")]
     parts = _FLIGHT_LINE.fullmatch(body[0][1]) if body else None
     if len(body) < 2 and not (parts and parts[4]):
         raise Unreadable("it needs a flight and a line about it")

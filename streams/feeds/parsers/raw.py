@@ -35,10 +35,6 @@ class TypeB(Struct, gc=False):
     line: int
     body: list[str]
 
-    def numbered(self) -> list[tuple[int, str]]:
-        """Returns the lines of the body that are not empty, each with its number."""
-        return [(line, text) for line, text in enumerate(self.body, self.line + 1) if text]
-
 
 class Xml(NamedTuple):
     """Holds one XML document and the line on which it starts."""
