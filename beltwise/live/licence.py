@@ -12,20 +12,19 @@ BUNDLED = f"Gurobi has its bundled licence, which is not for production and stop
 OWN_LICENCE = "set GRB_LICENSE_FILE to a licence of your own, or pass --solver highs"
 
 
-def try_a_large_model() -> None:
-    """Solves a model just too large for the bundled licence. Raises TooLarge or another SolverError."""
+def failure_on_a_large_model() -> SolverError | None:
+    """Solves a model just too large for the bundled licence, and returns Gurobi's error if it has one."""
     seat = Seat()
     try:
         with closing(seat.program(0, np.ones(BUNDLED_ROWS + 1))) as program:
             program.relax(5)
+    except SolverError as error:
+        return error
     finally:
         seat.release()
+    return None
 
 
 def is_bundled() -> bool:
     """Says whether Gurobi works, on the licence that comes in its wheel."""
-    try:
-        try_a_large_model()
-    except SolverError as error:
-        return isinstance(error, TooLarge)
-    return False
+    return isinstance(failure_on_a_large_model(), TooLarge)

@@ -18,8 +18,7 @@ from beltwise.live.doctor.machine import (
     check_machine_clock,
 )
 from beltwise.live.serving import terminal_of
-from dispatcher.planning.greedy import Greedy
-from dispatcher.service.setup import ServiceSettings, Terminal
+from dispatcher.service.setup import Terminal
 from streams.logs.kafka.log import KafkaLog
 from streams.logs.sqlite import SqliteLog
 from streams.logs.sqlite_backup import check_intact
@@ -30,7 +29,7 @@ def checkup(
     archives: Sequence[Path], name: str | None, log: KafkaLog | Path, solver: str, wall_clock: bool
 ) -> Iterator[Diagnosis]:
     """Yields the findings for `serve` with these arguments. No fault keeps the other parts unchecked."""
-    terminals, settings = [], ServiceSettings(Greedy, wall_clock=wall_clock)
+    terminals = []
     for archive in archives:
         try:
             terminals.append(terminal_of(archive, name))
@@ -43,14 +42,12 @@ def checkup(
     yield check_licence(solver)
     yield check_machine_clock()
     if isinstance(log, Path):
-        yield from _check_file(log, terminals, settings)
+        yield from _check_file(log, terminals, wall_clock)
     else:
-        yield from _check_kafka(log, terminals, settings)
+        yield from _check_kafka(log, terminals, wall_clock)
 
 
-def _check_kafka(
-    log: KafkaLog, terminals: Sequence[Terminal], settings: ServiceSettings
-) -> Iterator[Diagnosis]:
+def _check_kafka(log: KafkaLog, terminals: Sequence[Terminal], wall_clock: bool) -> Iterator[Diagnosis]:
     """Checks the brokers, and then each terminal's topics and what they hold."""
     findings = list(check_brokers(log))
     yield from findings
@@ -59,10 +56,10 @@ def _check_kafka(
     for terminal in terminals:
         yield from (findings := list(check_topics(log, terminal.name)))
         if all(each.verdict is not Verdict.FAILURE for each in findings):
-            yield from check_contents(log, terminal, settings)
+            yield from check_contents(log, terminal, wall_clock)
 
 
-def _check_file(path: Path, terminals: Sequence[Terminal], settings: ServiceSettings) -> Iterator[Diagnosis]:
+def _check_file(path: Path, terminals: Sequence[Terminal], wall_clock: bool) -> Iterator[Diagnosis]:
     """Checks the embedded log, and what it holds for each terminal."""
     yield from (troubles := list(check_folder("log", path.parent)))
     if not path.exists():
@@ -76,6 +73,6 @@ def _check_file(path: Path, terminals: Sequence[Terminal], settings: ServiceSett
             if os.name == "posix" and path.stat().st_mode & stat.S_IROTH:
                 yield warning("log", f"all users can read {path}, which holds absences", f"chmod o= {path}*")
             for terminal in terminals:
-                yield from check_contents(log, terminal, settings)
+                yield from check_contents(log, terminal, wall_clock)
     except BeltwiseError as error:
         yield failure("log", error, "check --log and the file's permissions, or use `beltwise log restore`")

@@ -10,7 +10,7 @@ from dispatcher.service.leadership.checkpoints import last_checkpoint
 from dispatcher.service.leadership.pulse import RECORDING_AGE
 from dispatcher.service.leadership.recovery import REMEDY
 from dispatcher.service.registry import RECENT_EVENTS, OtherHall, check_hall, check_real, registration_of
-from dispatcher.service.setup import ServiceSettings, Terminal
+from dispatcher.service.setup import Terminal
 from dispatcher.state.ticks import LEAP, is_ahead
 from streams.logs.interface import Bookmark, Log, LogRewound, LogUnavailable
 from streams.messages.events import ClockSet, ClockTicked
@@ -19,24 +19,20 @@ from streams.topics import EVENTS, ORDERS
 SKEW = 2 * MINUTE
 
 
-def check_contents(log: Log, terminal: Terminal, settings: ServiceSettings) -> Iterator[Diagnosis]:
+def check_contents(log: Log, terminal: Terminal, wall_clock: bool) -> Iterator[Diagnosis]:
     """Yields the findings about one terminal. On Kafka, its topics may be absent yet."""
     try:
-        if not log.end(EVENTS.name, terminal.name):
-            yield _no_events(terminal)
-        else:
-            yield _check_clock(log, terminal, settings.wall_clock)
+        yield _check_events(log, terminal, wall_clock)
         check_hall(registration_of(log, terminal.name), terminal)
-        if settings.wall_clock:
+        if wall_clock:
             check_real(log, terminal.name, "--clock wall is for a real hall")
         if last := last_checkpoint(log, terminal.name):
             for topic, offset, identity in (
                 (EVENTS.name, last.events_offset, last.events_identity),
                 (ORDERS.name, last.orders_offset, last.orders_identity),
             ):
-                Bookmark(f"{topic} of {terminal.name}", offset, identity).verify(
-                    log.extent(topic, terminal.name)
-                )
+                place = Bookmark(f"{topic} of {terminal.name}", offset, identity)
+                place.verify(log.extent(topic, terminal.name))
     except OtherHall as error:
         yield failure("log", *str(error).rsplit(": ", 1))
     except LogRewound as error:
@@ -47,14 +43,11 @@ def check_contents(log: Log, terminal: Terminal, settings: ServiceSettings) -> I
         return
 
 
-def _no_events(terminal: Terminal) -> Diagnosis:
-    """Returns the warning for a terminal that has had no event."""
-    remedy = "start the hall's producers, and check that they use this terminal's name"
-    return warning("log", f"no event has come for {terminal.name}", remedy)
-
-
-def _check_clock(log: Log, terminal: Terminal, wall_clock: bool) -> Diagnosis:
-    """Compares the hall's last tick with this machine's clock."""
+def _check_events(log: Log, terminal: Terminal, wall_clock: bool) -> Diagnosis:
+    """Checks that events have come, and compares the hall's last tick with this machine's clock."""
+    if not log.end(EVENTS.name, terminal.name):
+        remedy = "start the hall's producers, and check that they use this terminal's name"
+        return warning("log", f"no event has come for {terminal.name}", remedy)
     events, zone = EVENTS.tail(log, terminal.name, RECENT_EVENTS), terminal.airport.zone
     ticks = [event for event in events if isinstance(event, ClockTicked | ClockSet)]
     if not events:

@@ -12,7 +12,7 @@ from airport import compiling
 from airport.archive.reader import day_folders, inspect_day
 from airport.errors import BeltwiseError
 from beltwise.live.doctor.finding import Diagnosis, failure, ok, warning
-from beltwise.live.licence import BUNDLED, OWN_LICENCE, try_a_large_model
+from beltwise.live.licence import BUNDLED, OWN_LICENCE, failure_on_a_large_model
 from dispatcher.forecast.history_cache import cache_folder
 from dispatcher.planning.solvers.program import SolverError, TooLarge
 
@@ -61,9 +61,8 @@ def check_caches() -> Iterator[Diagnosis]:
     else:
         fact = "no folder can hold the compiled planner, so each start compiles it"
         yield warning("cache", fact, "set NUMBA_CACHE_DIR to a folder that the service may write to")
-    troubles = [finding.fact for finding in check_folder("cache", cache_folder())]
-    for trouble in troubles:
-        yield warning("cache", f"{trouble}, so each start reads all past days", "set XDG_CACHE_HOME")
+    for trouble in check_folder("cache", cache_folder()):
+        yield warning("cache", f"{trouble.fact}, so each start reads all past days", "set XDG_CACHE_HOME")
 
 
 def check_machine_clock() -> Diagnosis:
@@ -82,9 +81,7 @@ def check_licence(solver: str) -> Diagnosis:
     if solver == "highs":
         return ok("licence", "HiGHS needs none")
     trouble, then = (failure, "") if solver == "gurobi" else (warning, ", so HiGHS will plan")
-    try:
-        try_a_large_model()
-    except SolverError as error:
+    if error := failure_on_a_large_model():
         return trouble("licence", BUNDLED if isinstance(error, TooLarge) else f"{error}{then}", OWN_LICENCE)
     last_day = _last_day_of_licence()
     if last_day and last_day < datetime.now(UTC).date() + LICENCE_NOTICE:
