@@ -9,7 +9,6 @@ from typing import Self
 from prometheus_client import ProcessCollector
 
 from airport.errors import BeltwiseError
-from dispatcher.service.monitoring.estimates import EstimateGauges
 from dispatcher.service.monitoring.gauges import Gauges
 from dispatcher.service.monitoring.metrics import Meters, Metrics
 from dispatcher.service.retrying_thread import RetryingThread
@@ -37,7 +36,6 @@ class Service:
         }
         self.registry = metrics.registry
         self.registry.register(Gauges(self.runtimes.values()))
-        self.registry.register(EstimateGauges(self.runtimes.values()))
         ProcessCollector(namespace="beltwise", registry=self.registry)
         self._log, self._policy = log, policy
         self._membership: Membership | None = None

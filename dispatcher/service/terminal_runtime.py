@@ -22,7 +22,6 @@ from dispatcher.service.leadership.follower import Follower
 from dispatcher.service.leadership.leader import Leader
 from dispatcher.service.monitoring.metrics import Meters
 from dispatcher.service.monitoring.warnings import service_warnings
-from dispatcher.service.notices.notifier import Notifier
 from dispatcher.service.retrying_thread import RetryingThread
 from dispatcher.service.setup import ServiceSettings, Terminal
 from dispatcher.state.fold import HallState
@@ -56,22 +55,12 @@ class TerminalRuntime:
     ) -> None:
         self.name, self.airport, self.shadow = terminal.name, terminal.airport, settings.shadow
         self.clock = RunningClock() if settings.work is None else Clock()
-        self._log, self._listeners = log, tuple[Callable[[Planned], None], ...]()
+        self._log = log
         self._follower = follower = Follower(log, terminal, settings, meters)
         self._history = HistoryReader(terminal, follower)
-        self._notifier = Notifier(log, self.name, follower, meters, self.shadow)
-        self._leader = Leader(
-            log,
-            terminal,
-            settings,
-            meters,
-            follower,
-            self._history,
-            self._notifier,
-            self.clock,
-            self._announce,
-        )
-        self._archiver = Archiver(log, terminal, follower, self._history, lambda: self._leader.speaks)
+        self._leader = leader = Leader(log, terminal, settings, meters, follower, self._history, self.clock)
+        self.on_plan, self.hear_the_group = leader.on_plan, leader.hear_the_group
+        self._archiver = Archiver(log, terminal, follower, self._history, lambda: leader.speaks)
         self._makeup = MakeupReader(terminal, follower.journal)
         self._clockless_since = self._unwritable_since = math.inf
         self._told: set[str] = set()
@@ -81,12 +70,10 @@ class TerminalRuntime:
         def thread(job: str, step: Callable[[], None], pause: float = 0) -> RetryingThread:
             return RetryingThread(f"{job} of {self.name}", step, stopping, pause)
 
-        self._events, self._orders = (
-            thread("events", follower.read_events),
-            thread("orders", self._leader.step),
-        )
+        self._events = thread("events", follower.read_events)
+        self._orders = thread("orders", leader.step)
         self._checks = thread("checks", self._check, CHECK_SECONDS)
-        self._notices = thread("notices", self._notifier.step)
+        self._notices = thread("notices", leader.notifier.step)
         self._archive = thread("archive", self._keep_the_archive, ARCHIVE_SECONDS)
         self._threads = self._events, self._orders, self._checks, self._notices, self._archive
 
@@ -128,11 +115,6 @@ class TerminalRuntime:
             return letters.made, list(letters.last)
 
     @property
-    def simulated(self) -> bool:
-        """Says whether the hall is a twin, as its first tick has decided."""
-        return self._follower.journal.ticks.simulated
-
-    @property
     def silence(self) -> float:
         """Returns the real seconds since the hall's own last event or tick."""
         return self._follower.pulse.silence
@@ -167,14 +149,6 @@ class TerminalRuntime:
         A shadow's overrides are wrapped, so that no leader and no hall obeys them.
         """
         EVENTS.publish(self._log, self.name, map(_for_shadows, events) if self.shadow else events)
-
-    def on_plan(self, listener: Callable[[Planned], None]) -> None:
-        """Has `listener` called with each new plan, on the orders thread. It must not block."""
-        self._listeners += (listener,)
-
-    def hear_the_group(self, owned: bool | None, failure: str, asked_at: float) -> None:
-        """Takes the group's answer on whose the terminal is, or None and the cause if it gives none."""
-        self._leader.hear_the_group(owned, failure, asked_at)
 
     @property
     def health(self) -> Health:
@@ -298,19 +272,9 @@ class TerminalRuntime:
         finally:
             self._makeup.refresh()
 
-    def _announce(self, planned: Planned) -> None:
-        """Calls each listener with the plan. One that fails stops no order."""
-        for listener in self._listeners:
-            try:
-                listener(planned)
-            except Exception:
-                log.exception("a listener failed", extra={"terminal": self.name})
-
 
 def _for_shadows(event: Event) -> Event:
     """Returns an override wrapped so that only shadows fold it, and any other event as it is."""
-    return (
-        ShadowOverride(id=event.id, time=event.time, override=event)
-        if isinstance(event, Intervention)
-        else event
-    )
+    if isinstance(event, Intervention):
+        return ShadowOverride(id=event.id, time=event.time, override=event)
+    return event

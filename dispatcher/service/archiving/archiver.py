@@ -89,12 +89,8 @@ class Archiver:
 
     def _take_back_early_days(self) -> None:
         """Moves the folders that a wrong clock has written, which would keep the whole day out."""
-        recovery, now, archive = (
-            self._follower.recovery,
-            self._follower.journal.state.now,
-            self._terminal.archive,
-        )
-        if archive and now and recovery.archived_early > date.min:
+        recovery, now = self._follower.recovery, self._follower.journal.state.now
+        if (archive := self._terminal.archive) and now and recovery.archived_early > date.min:
             today = local(now, self._terminal.airport.zone).date()
             for folder in set_days_aside(archive, today, recovery.archived_early):
                 about = {"terminal": self._terminal.name, "folder": folder}

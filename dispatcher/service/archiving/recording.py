@@ -46,9 +46,14 @@ def finished_day(state: HallState) -> date | None:
     if not day or state.now < _end(state, day) + STRAGGLERS:
         return None
     night = midnight(day + timedelta(days=1), state.airport.zone)
-    flights = (flight for key, flight in state.flights.items() if key.date == day and flight.schedules)
+    flights = _flights_of(state, day)
     may_fly = state.now < night + NEXT_MORNING and any(_was_stopped(it, night - EVENING) for it in flights)
     return None if may_fly else day
+
+
+def _flights_of(state: HallState, day: date) -> list[FlightState]:
+    """Returns the day's flights that have a schedule."""
+    return [flight for key, flight in state.flights.items() if key.date == day and flight.schedules]
 
 
 def _was_stopped(flight: FlightState, evening: Time) -> bool:
@@ -60,7 +65,7 @@ def _was_stopped(flight: FlightState, evening: Time) -> bool:
 
 def recorded(state: HallState, day: date) -> Day:
     """Returns what the day brought, as it became known, and what the hall did with it."""
-    flights = [flight for key, flight in state.flights.items() if key.date == day and flight.schedules]
+    flights = _flights_of(state, day)
     begin, end, inventory = midnight(day, state.airport.zone), _end(state, day), Inventory(state)
 
     def table(rows: Iterable[Row]) -> tuple[Row, ...]:
@@ -83,11 +88,9 @@ def recorded(state: HallState, day: date) -> Day:
         makeup=tuple(row for flight in flights for job in flight.jobs for row in _makeup(job, state)),
         changes=table(row for flight in flights for row in _changes(flight)),
     )
-    return (
-        with_the_crew(tables, state, end)
-        if state.airport.crew
-        else replace(tables, staff=_staff(state, begin, end))
-    )
+    if state.airport.crew:
+        return with_the_crew(tables, state, end)
+    return replace(tables, staff=_staff(state, begin, end))
 
 
 def _staff(state: HallState, begin: Time, end: Time) -> tuple[Shift, ...]:
@@ -112,11 +115,7 @@ def _outages(state: HallState, begin: Time, end: Time) -> Iterator[OutageRow]:
 
 def _end(state: HallState, day: date) -> Time:
     """Returns the day's last departure, or its midnight if that is later."""
-    departures = (
-        flight.departure()
-        for key, flight in state.flights.items()
-        if key.date == day and flight.schedules and flight.cancelled is None
-    )
+    departures = (flight.departure() for flight in _flights_of(state, day) if flight.cancelled is None)
     return max([midnight(day + timedelta(days=1), state.airport.zone), *departures])
 
 

@@ -42,18 +42,17 @@ class Leader:
         meters: Meters,
         follower: Follower,
         history: HistoryReader,
-        notifier: Notifier,
         clock: Clock,
-        announce: Callable[[Planned], None],
     ) -> None:
         self.latest: Planned | None = None
+        self.notifier = Notifier(log, terminal.name, follower, meters, settings.shadow)
         self.owned = settings.shadow
         self.fit = False  # to lead at once
         self.refusal = ""  # why it will not dispatch this hall
         self.outage = ""  # why the orders topic failed in the last step
         self._log, self._terminal, self._settings, self._meters = log, terminal, settings, meters
-        self._follower, self._history, self._notifier, self._clock = follower, history, notifier, clock
-        self._listener = announce
+        self._follower, self._history, self._clock = follower, history, clock
+        self._listeners: tuple[Callable[[Planned], None], ...] = ()
         self._leadership = Leadership(log, terminal.name, follower, settings)
         self._executor: ProcessExecutor | None = None
         self._engine: Engine | None = None
@@ -97,6 +96,10 @@ class Leader:
         if owned is not None:
             self.owned = owned
             self._asked_at = asked_at
+
+    def on_plan(self, listener: Callable[[Planned], None]) -> None:
+        """Has `listener` called with each new plan, on the orders thread. It must not block."""
+        self._listeners += (listener,)
 
     def start(self) -> None:
         """Starts the planner's process."""
@@ -181,9 +184,9 @@ class Leader:
             self._term, self._engine, self.latest, self._failures = term, None, None, []
             self._obstacle = self._obstacle or NO_LEADER
             if term is None:
-                self._notifier.end_term()
+                self.notifier.end_term()
             else:
-                self._notifier.begin_term()
+                self.notifier.begin_term()
 
     def _knows_the_layout(self) -> bool:
         """Says whether airport.toml has every carousel in use. A leader's own orders name no others."""
@@ -209,10 +212,14 @@ class Leader:
         return time.monotonic() > self._orphaned_since + self._settings.session_timeout
 
     def _announce(self, planned: Planned) -> None:
-        """Hands a new plan to the notifier and the listeners."""
+        """Hands a new plan to the notifier and the listeners. One that fails stops no order."""
         self.latest = planned
-        self._notifier.offer(planned)
-        self._listener(planned)
+        self.notifier.offer(planned)
+        for listener in self._listeners:
+            try:
+                listener(planned)
+            except Exception:
+                log.exception("a listener failed", extra={"terminal": self._terminal.name})
 
     def _give(self, messages: list[Outgoing]) -> None:
         """Writes to the orders topic, reads it back, and warns of periods that were missed."""

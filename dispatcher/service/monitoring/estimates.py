@@ -1,9 +1,8 @@
 """Reports what airport.toml states against what the scans have measured."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 
 from prometheus_client.core import GaugeMetricFamily
-from prometheus_client.registry import Collector
 
 from dispatcher.learning.estimates import Estimate
 from dispatcher.service.terminal_runtime import TerminalRuntime
@@ -15,27 +14,21 @@ MEANINGS = {
 }
 
 
-class EstimateGauges(Collector):
-    """Collects each estimate as `stated`, `planned` and `measured`, the last with its `low` and `high`."""
-
-    def __init__(self, runtimes: Iterable[TerminalRuntime]) -> None:
-        self._runtimes = list(runtimes)
-
-    def collect(self) -> Iterator[GaugeMetricFamily]:
-        """Yields the gauges of each terminal that this instance plans for."""
-        rates, travel, volume = (
-            GaugeMetricFamily(f"beltwise_{name}", meaning, labels=["terminal", *about, "value"])
-            for (name, meaning), about in zip(MEANINGS.items(), (["aircraft"], ["leg"], []), strict=True)
-        )
-        for runtime in (each for each in self._runtimes if each.latest):
-            with runtime.state() as state:
-                estimates = state.estimates
-            for size in estimates.rates:
-                _add(rates, [runtime.name, size.label], size.rate)
-            for leg in "transit", "retrieval", "setup":
-                _add(travel, [runtime.name, leg], getattr(estimates, leg), scale=60)
-            _add(volume, [runtime.name], estimates.volume)
-        yield from (rates, travel, volume)
+def estimate_gauges(runtimes: Iterable[TerminalRuntime]) -> list[GaugeMetricFamily]:
+    """Returns each estimate as `stated`, `planned` and `measured`, the last with its `low` and `high`."""
+    rates, travel, volume = (
+        GaugeMetricFamily(f"beltwise_{name}", meaning, labels=["terminal", *about, "value"])
+        for (name, meaning), about in zip(MEANINGS.items(), (["aircraft"], ["leg"], []), strict=True)
+    )
+    for runtime in (each for each in runtimes if each.latest):  # only an instance that plans has them
+        with runtime.state() as state:
+            estimates = state.estimates
+        for size in estimates.rates:
+            _add(rates, [runtime.name, size.label], size.rate)
+        for leg in "transit", "retrieval", "setup":
+            _add(travel, [runtime.name, leg], getattr(estimates, leg), scale=60)
+        _add(volume, [runtime.name], estimates.volume)
+    return [rates, travel, volume]
 
 
 def _add(gauge: GaugeMetricFamily, labels: list[str], estimate: Estimate, scale: float = 1) -> None:

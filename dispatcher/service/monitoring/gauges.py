@@ -9,6 +9,7 @@ from prometheus_client.registry import Collector
 
 from dispatcher.crew.breaks import breaks_at_risk
 from dispatcher.engine import Planned
+from dispatcher.service.monitoring.estimates import estimate_gauges
 from dispatcher.service.terminal_runtime import TerminalRuntime
 from dispatcher.state.inventory import Inventory
 from dispatcher.state.warnings import WarningKind, warnings_of
@@ -79,7 +80,7 @@ class Gauges(Collector):
                     warnings.add_metric([runtime.name, kind], kinds[kind])
             for name, figure in figures.items():
                 gauges[name].add_metric([runtime.name], float(figure))
-        yield from (*gauges.values(), belts, warnings)
+        yield from (*gauges.values(), belts, warnings, *estimate_gauges(self._runtimes))
 
 
 def _of_plan(planned: Planned) -> dict[str, float]:

@@ -75,7 +75,8 @@ def test_the_first_tick_decides_whether_the_hall_is_real(serve, log, simulated):
     tell(log, said(ClockTicked, "8:02", simulated=not simulated))
     assert "another --terminal" in ailing(runtime, Cause.CLOCK_MIXED)
     assert "tick has come" in wait_for(lambda: everything(log, DEAD_LETTERS))[0].reason
-    assert (runtime.now, runtime.simulated, is_simulated(log, T1)) == (at("8:01"), simulated, simulated)
+    assert runtime._follower.journal.ticks.simulated is simulated
+    assert (runtime.now, is_simulated(log, T1)) == (at("8:01"), simulated)
 
 
 @pytest.mark.parametrize("served", [False, True])
