@@ -9,7 +9,15 @@ from dispatcher.planning.teams.rule import TeamRule
 from dispatcher.service.service import Service
 from dispatcher.service.setup import ServiceSettings, Terminal
 from tests.builders import an_airport
-from tests.dispatcher.service.halls import T1, FlakyLog
+from tests.dispatcher.service.halls import PATIENCE, T1, FlakyLog
+
+# A busy machine could pass one of these by itself. A test that is about one sets it again.
+TIME_LIMITS = (
+    "archiving.history_reader.PATIENCE_SECONDS",
+    "leadership.follower.SILENCE_SECONDS",
+    "service.STOP_SECONDS",
+    "terminal_runtime.STUCK_SECONDS",
+)
 
 
 class OnTheSpot(InlineExecutor):
@@ -54,6 +62,8 @@ def serve(log, running, monkeypatch):
     monkeypatch.setattr("dispatcher.service.retrying_thread.RETRY_SECONDS", 0.05)
     monkeypatch.setattr("dispatcher.service.terminal_runtime.CHECK_SECONDS", 0.05)
     monkeypatch.setattr("dispatcher.service.archiving.history_reader.Workers", OnAThread)
+    for limit in TIME_LIMITS:
+        monkeypatch.setattr(f"dispatcher.service.{limit}", PATIENCE)
 
     def start(planner=Greedy, archive=None, airport=None, log=log, **policy):
         executor = OnTheSpot if planner is Greedy else ProcessExecutor

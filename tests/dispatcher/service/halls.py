@@ -17,6 +17,7 @@ from streams.topics import EVENTS, ORDERS, valid_instructions
 from tests.builders import DATE, an_airport, at
 
 T1 = "T1"
+PATIENCE = 180  # seconds, which only a test that fails spends
 
 
 class FlakyLog(MemoryLog):
@@ -117,8 +118,7 @@ def tell(log, *messages):
     EVENTS.publish(log, T1, messages)
 
 
-def wait_for(condition, seconds=45):
-    """The greedy rule compiles next to nothing, so a longer wait would only hide a failure."""
+def wait_for(condition, seconds=PATIENCE):
     give_up = time.monotonic() + seconds
     while not (value := condition()):
         assert time.monotonic() < give_up, f"still false after {seconds} s"

@@ -29,7 +29,10 @@ class Moody(Greedy):
         return super().plan(snapshot, budget, previous)
 
     def _is(self, mood):
-        return self._mood.exists() and self._mood.read_text() == mood
+        try:
+            return self._mood.read_text() == mood
+        except FileNotFoundError:  # the test may delete it at any moment
+            return False
 
 
 class Seated(Greedy):

@@ -1,5 +1,6 @@
 """A clock that is slow, stands still or is set, and the silences of a hall."""
 
+import re
 import time
 
 import pytest
@@ -38,7 +39,7 @@ def simulated(clock):
 def test_ticks_that_are_an_hour_slow_are_in_doubt_and_get_no_orders(serve, log):
     (then, news), (service, runtime) = present_day(ago=HOUR), serve()
     tell(log, *news, tick(then), tick(then + 10 * MINUTE))
-    assert "50 minutes behind" in ailing(runtime, Cause.CLOCK_BEHIND)
+    assert re.search("is 5[0-3] minutes behind", ailing(runtime, Cause.CLOCK_BEHIND))  # it grows meanwhile
     wait_for(lambda: runtime.leading)
     assert metric(service, "clock_behind_seconds") >= 50 * MINUTE
     tell(log, tick(then + HOUR), tick(then + HOUR + 1))

@@ -50,7 +50,6 @@ class Hall:
             self._advance(self.now + PERIOD - MINUTE)
             wait_for(lambda: self.runtime.latest.now == self.now)
             self._advance(self.now + MINUTE)
-            wait_for(lambda: written(self.log, PeriodOrdered)[-1].effective > self.now)
             self._hand_over_orders()
             with self.runtime.state() as state:
                 for warning in warnings_of(state):
@@ -60,7 +59,6 @@ class Hall:
     def skip(self, to):
         """Goes on while the service hears nothing."""
         self._advance(at(to))
-        wait_for(lambda: written(self.log, PeriodOrdered)[-1].effective > self.now)
         self._hand_over_orders()
 
     @property
@@ -76,6 +74,8 @@ class Hall:
         tell(self.log, *filter(self.tells, self.twin.advance(to)))
 
     def _hand_over_orders(self):
+        """Waits for the orders and for the plan after them, so that every run makes that plan."""
+        wait_for(lambda: self.runtime.latest.plan.start == self.now + 2 * PERIOD)
         with closing(self.log.reader(ORDERS.name, T1, self._read)) as reader:
             for message in ORDERS.drain(reader):
                 self._read += 1

@@ -26,6 +26,7 @@ from streams.messages.overrides import OverrideUndone
 from streams.topics import DEAD_LETTERS, EVENTS
 from tests.builders import DATE, a_day, an_airport, at
 from tests.dispatcher.service.halls import (
+    PATIENCE,
     T1,
     ailing,
     bags,
@@ -190,7 +191,7 @@ def test_yesterdays_roster_alone_is_no_roster(serve, log):
 def test_it_is_not_ready_while_the_orders_thread_is_stuck(serve, log, monkeypatch):
     monkeypatch.setattr("dispatcher.service.terminal_runtime.STUCK_SECONDS", 0.5)
     (_, runtime), freed = serve(), threading.Event()
-    runtime.on_plan(lambda _: freed.wait(45))
+    runtime.on_plan(lambda _: freed.wait(PATIENCE))
     tell(log, *morning())
     wait_for(lambda: "orders of T1 is stuck" in ailing(runtime, Cause.PLANNING_STUCK))
     freed.set()

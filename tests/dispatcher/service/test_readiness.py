@@ -18,6 +18,7 @@ from streams.messages.events import ClockTicked, FlightDelayed, FlightScheduled,
 from streams.topics import CHECKPOINTS, DEAD_LETTERS, EVENTS, ORDERS, PLANS
 from tests.builders import DATE, an_airport, at, generated
 from tests.dispatcher.service.halls import (
+    PATIENCE,
     T1,
     bags,
     everything,
@@ -151,7 +152,7 @@ def test_a_topic_that_was_emptied_is_named_with_the_remedy(serve, log, running, 
 
 def test_once_it_is_ready_no_order_waits_for_the_history(serve, log, tmp_path, monkeypatch):
     def slowly(folder):
-        assert turns.acquire(timeout=45)
+        assert turns.acquire(timeout=PATIENCE)
         return remember(read_day(folder))
 
     write_airport(tmp_path, an_airport())
@@ -197,7 +198,7 @@ def test_an_instance_that_cannot_write_leaves_the_terminal_to_one_that_can(serve
 
 def test_an_instance_joins_the_group_only_once_it_is_warm(serve, log, monkeypatch):
     warm = threading.Event()
-    monkeypatch.setattr("dispatcher.service.leadership.leader.warm_up", lambda *_: warm.wait(45))
+    monkeypatch.setattr("dispatcher.service.leadership.leader.warm_up", lambda *_: warm.wait(PATIENCE))
     _, cold = serve()
     tell(log, *morning())
     wait_for(lambda: cold.now and "warming up" in cold.health.detail)
@@ -214,8 +215,10 @@ def test_orders_go_on_without_the_topics_of_plans_letters_and_checkpoints(serve,
     tell(log, *morning())
     play(log, runtime, "8:05")
     assert terms(log, orders_on(log)) == [1]
-    assert (runtime.health.detail, metric(service, "publishing_failing")) == ("", 1)
+    wait_for(lambda: metric(service, "publishing_failing") == 1)
+    assert runtime.health.detail == ""
     log.unwritable = ()
+    wait_for(lambda: everything(log, PLANS) and everything(log, DEAD_LETTERS))
     wait_for(lambda: not metric(service, "publishing_failing"))
     assert (len(everything(log, PLANS)), len(everything(log, DEAD_LETTERS))) == (1, 1)
 

@@ -56,9 +56,10 @@ def test_a_change_is_replanned_at_once_and_ordered_once_at_the_deadline(serve, l
     runtime.on_plan(heard.append)
     tell(log, *morning())
     assert close_of(plan_for(runtime, "8:10"), "LX1") == at("9:45")
+    wait_for(lambda: everything(log, PLANS))  # or else the next plan could overtake it
 
     runtime.publish([delayed("LX1", "8:01", "10:30")])
-    wait_for(lambda: heard and close_of(heard[-1], "LX1") == at("10:15"))
+    wait_for(lambda: heard and close_of(heard[-1], "LX1") == at("10:15") and everything(log, PLANS)[1:])
     assert [(told.close, told.opening) for told in everything(log, PLANS)] == [
         (at("9:45"), at("8:10")),
         (at("10:15"), at("8:10")),
@@ -120,7 +121,7 @@ def test_a_failing_planner_leaves_the_hall_with_orders_and_is_replaced(
     tell(log, *morning())
     assert plan_for(runtime, "8:10").plan.failure
     assert metric(service, "replans_total", outcome=outcome) == 1
-    assert worker.is_alive() == (trouble == "raise")
+    wait_for(lambda: worker.is_alive() == (trouble == "raise"))
     mood.unlink()
     tell(log, tick("8:05"))
     assert [order.flight for order in wait_for(lambda: orders_on(log))] == ["LX1"]
@@ -215,7 +216,7 @@ def test_readiness_names_a_topic_that_is_refused(serve, log, monkeypatch):
     monkeypatch.setattr(log, "end", refuse)
     monkeypatch.setattr("dispatcher.service.leadership.follower.SILENCE_SECONDS", 0)
     _, runtime = serve()
-    wait_for(lambda: "3 partitions" in runtime.health.detail, 30)
+    wait_for(lambda: "3 partitions" in runtime.health.detail)
 
 
 def test_on_the_wall_clock_no_tick_is_needed_and_none_is_believed(serve, log):
@@ -285,7 +286,7 @@ def test_an_archive_that_is_gone_raises_the_alarm(serve, log, tmp_path):
     plan_for(runtime, "8:10")
     archive.rename(tmp_path / "elsewhere")
     tell(log, tick("27:00"), tick("27:01"))
-    wait_for(lambda: metric(service, "archive_failing"), 30)
+    wait_for(lambda: metric(service, "archive_failing"))
     assert not archive.exists()
 
 

@@ -96,13 +96,14 @@ def test_no_leader_obeys_a_shadows_override_and_no_archive_records_it(serve, log
         return {flight.key.flight for flight in wait_for(lambda: runtime.latest).snapshot.flights}
 
     write_airport(tmp_path, an_airport())
-    (_, shadow), (_, leader) = serve(shadow=True, archive=tmp_path), serve()
+    (service, shadow), (_, leader) = serve(shadow=True, archive=tmp_path), serve()
     tell(log, *run_by_people())
     plan_for(shadow, "8:10")
     shadow.publish([said(CancellationEntered, "8:01", flight="LX1", by="trainee")])
     play(log, leader, "8:05")
     wait_for(lambda: plans(shadow) == {"LX2"})
     assert (plans(leader), written(log, FlightClosed)) == ({"LX1", "LX2"}, [])
+    wait_for(lambda: metric(service, "epoch"))  # the shadow has read of the leader
     with pytest.raises(ValueError, match="on the leader's page"):
         shadow.set_clock(at("9:00"), "trainee", confirmed=True)
     running.close()

@@ -21,6 +21,7 @@ from streams.messages.orders import Fence, FlightClosed, Order, PeriodOrdered, T
 from streams.topics import ORDERS
 from tests.builders import an_airport, at
 from tests.dispatcher.service.halls import (
+    PATIENCE,
     T1,
     FlakyLog,
     bags,
@@ -194,7 +195,7 @@ def test_a_leader_that_was_frozen_claims_nothing_on_the_groups_old_word(serve, l
     service, runtime = serve(session_timeout=0.1)
     plan_for(runtime, "8:10")
     thawed = threading.Event()  # its last answer, "the terminal is yours", has not come back yet
-    monkeypatch.setattr(service, "_owned", lambda: thawed.wait(45) and frozenset())
+    monkeypatch.setattr(service, "_owned", lambda: thawed.wait(PATIENCE) and frozenset())
     time.sleep(1.1)
     ORDERS.publish(log, T1, [successor := said(Takeover, "8:01", epoch=FAR)])
     wait_for(lambda: not runtime.leading)
