@@ -162,8 +162,9 @@ class Leader:
 
     def _can_plan(self) -> bool:
         """Says whether the time and the roster are known, and notes the obstacle if not."""
-        journal, clock = self._follower.journal, self._follower.pulse.clock_health
+        journal = self._follower.journal
         with journal.lock:
+            clock = self._follower.pulse.clock_health  # of the same ticks as the time that is read here
             if not journal.state.now:
                 return False
             if lacks_a_roster(journal.state):

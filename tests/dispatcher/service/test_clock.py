@@ -1,6 +1,7 @@
 """A clock that is slow, stands still or is set, and the silences of a hall."""
 
 import re
+import threading
 import time
 
 import pytest
@@ -8,10 +9,12 @@ import pytest
 from airport.clock import DAY, HOUR, MINUTE
 from dispatcher.service.health import Cause
 from dispatcher.service.leadership.checkpoints import last_checkpoint, write_checkpoint
+from dispatcher.service.leadership.pulse import Pulse
 from streams.messages.events import ClockTicked, FlightDelayed
 from streams.messages.feed import FeedFault
 from streams.messages.orders import FlightClosed, PeriodOrdered
 from streams.messages.overrides import DelayEntered
+from streams.topics import EVENTS
 from tests.builders import at
 from tests.dispatcher.service.halls import (
     T1,
@@ -45,6 +48,22 @@ def test_ticks_that_are_an_hour_slow_are_in_doubt_and_get_no_orders(serve, log):
     tell(log, tick(then + HOUR), tick(then + HOUR + 1))
     ready(runtime)
     assert min(mark.effective for mark in written(log, PeriodOrdered)) > then + 50 * MINUTE
+
+
+def test_slow_ticks_that_come_just_as_the_clock_is_judged_get_no_orders(serve, log, monkeypatch):
+    def judged_just_before_the_ticks(pulse):
+        health = clock_health(pulse)
+        if threading.current_thread().name == f"orders of {T1}" and not log.end(EVENTS.name, T1):
+            tell(log, *news, tick(then))
+            time.sleep(0.3)  # in which they are folded, unless the judge holds the lock
+        verdicts.append((threading.current_thread().name, health.cause))
+        return health
+
+    (then, news), clock_health, verdicts = present_day(ago=HOUR), Pulse.clock_health.fget, []
+    monkeypatch.setattr(Pulse, "clock_health", property(judged_just_before_the_ticks))
+    serve()
+    wait_for(lambda: (f"orders of {T1}", Cause.CLOCK_BEHIND) in verdicts)
+    assert written(log, PeriodOrdered) == []
 
 
 def test_ticks_with_the_wrong_year_are_no_recording_if_the_flights_are_todays(serve, log):
