@@ -21,7 +21,7 @@ from beltwise.cli.options.logs import open_log
 from streams.feeds.transport.kafka_feed import KafkaFeed, KafkaOutlet
 from streams.logs.interface import LogUnavailable
 from streams.messages.events import ClockTicked, FlightScheduled, RosterChanged
-from streams.messages.orders import Order
+from streams.messages.orders import Order, PeriodOrdered
 from streams.topics import DEAD_LETTERS, EVENTS, ORDERS, PLANS
 from tests.apache_kafka.secured import PASSWORD
 from tests.builders import DATE, at
@@ -140,10 +140,14 @@ def test_the_service_dispatches_with_just_the_listed_rights(sign_in, archive, tm
         log.append(EVENTS.name, "test", [b"garbage"])
         minutes = iter(range(now, at("9:30"), 60))
 
+        def given(kind):
+            return [each for each in ORDERS.tail(log, "test", 100) if isinstance(each, kind)]
+
         def ordered():
             EVENTS.publish(log, "test", [ClockTicked(id=str(minute := next(minutes)), time=minute)])
             wait_for(lambda: minute == now or server.metric("hall_time_seconds") == minute)
-            return any(isinstance(each, Order) for each in ORDERS.tail(log, "test", 100))
+            wait_for(lambda: minute == now or any(mark.effective > minute for mark in given(PeriodOrdered)))
+            return given(Order)
 
         wait_for(ordered)
         wait_for(lambda: PLANS.tail(log, "test", 10) and DEAD_LETTERS.tail(log, "test", 10))

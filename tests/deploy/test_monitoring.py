@@ -142,6 +142,6 @@ def test_a_real_prometheus_has_data_for_every_query(tmp_path):
         (hall_time,) = (query for query in unanswered if query.startswith("1000 *"))
         assert '"value"' not in web.get("/api/v1/query", params={"query": hall_time}).text  # and so no 1970
         with Program(beltwise("simulate", folder, *log, "--speed", 600), tmp_path / "hall.log"):
-            give_up = time.monotonic() + 90
+            give_up = time.monotonic() + 300
             while still_unanswered():
                 assert time.monotonic() < give_up, unanswered

@@ -7,8 +7,10 @@ import socket
 import subprocess
 import sys
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
+from functools import cache
+from itertools import cycle
 from pathlib import Path
 from typing import Self, TypeVar
 
@@ -33,9 +35,17 @@ def wait_for(condition: Callable[[], Value | None], seconds: float = 180) -> Val
 def free_port() -> int:
     """Returns a port below those of outgoing connections, so that none takes it while its server restarts."""
     while True:
-        port = random.SystemRandom().randrange(10_081, 32_000)  # browsers refuse many ports up to 10080
-        with suppress(OSError), socket.create_server(("127.0.0.1", port)):
+        with suppress(OSError), socket.create_server(("127.0.0.1", port := next(_ports()))):
             return port
+
+
+@cache
+def _ports() -> Iterator[int]:
+    """Deals out this process's own ports, each once: a port looks free until its server has started."""
+    worker = int(os.environ.get("PYTEST_XDIST_WORKER", "0").removeprefix("gw"))
+    workers = int(os.environ.get("PYTEST_XDIST_WORKER_COUNT", "1"))
+    own = range(10_081 + worker, 32_000, workers)  # browsers refuse many ports up to 10080
+    return cycle(random.SystemRandom().sample(own, len(own)))
 
 
 def listens(port: int) -> bool:

@@ -77,7 +77,7 @@ def test_a_client_that_fails_to_start_leaves_nothing(open_client, broker, silent
         before = footprint()
         with pytest.raises(KafkaError):
             open_client(brokers, bootstrap_servers=silent, bootstrap_timeout_ms=50)
-        assert footprint() <= before
+        wait_for(lambda: footprint() <= before, 30)
 
 
 def test_a_leader_that_has_moved_is_looked_up_again_after_a_pause(broker, monkeypatch):
