@@ -8,7 +8,7 @@ from pathlib import Path
 
 from airport.errors import BeltwiseError, InputError
 from airport.files import create_private, give_rights, sync_folder
-from streams.logs.sqlite_file import SqliteFile
+from streams.logs.sqlite_file import SqliteFile, check_format
 
 KEPT_SUFFIX = ".before-restore"
 
@@ -17,10 +17,9 @@ def check_intact(path: Path) -> None:
     """Raises an error unless the file is a log, and SQLite finds no damage in it."""
     if not path.is_file():
         raise InputError(path, "there is no such log")
-    with closing(SqliteFile(path)) as file:
-        file.check_format()
-        with file.reading() as db:
-            (verdict,) = db.execute("PRAGMA quick_check(1)").fetchone()
+    with closing(SqliteFile(path)) as file, file.reading() as db:
+        check_format(db, path)
+        (verdict,) = db.execute("PRAGMA quick_check(1)").fetchone()
     if verdict != "ok":
         raise InputError(path, f"the log is damaged ({verdict.splitlines()[-1]})")
 

@@ -77,18 +77,13 @@ class SqliteFile:
         if self._present_inode() != self._inode:
             raise LogUnavailable(f"{self.path} was deleted or replaced while in use: restart what uses it")
 
-    def check_format(self) -> None:
-        """Raises InputError unless this is a log that this release can read."""
-        with self.reading() as db:
-            _check_format(db, self.path)
-
     def prepare(self) -> None:
         """Makes an empty file a log, and gives an older log the tables that it lacks."""
         with self.writing() as db:
             if not db.execute("SELECT 1 FROM sqlite_master").fetchone():
                 db.execute(f"PRAGMA application_id = {APPLICATION_ID}")
                 db.execute(f"PRAGMA user_version = {FORMAT_VERSION}")
-            _check_format(db, self.path)
+            check_format(db, self.path)
             for table in TABLES:
                 db.execute(table)
         for attempt in tenacity.Retrying(
@@ -122,7 +117,7 @@ class SqliteFile:
             return None
 
 
-def _check_format(db: sqlite3.Connection, path: Path) -> None:
+def check_format(db: sqlite3.Connection, path: Path) -> None:
     """Raises InputError unless the database is a log that this release can read."""
     if db.execute("PRAGMA application_id").fetchone()[0] != APPLICATION_ID:
         raise InputError(path, "this database is not a Beltwise log")
