@@ -23,9 +23,15 @@ from tests.live import any_broker, own_broker, wait_for
 
 
 @pytest.fixture(scope="module")
-def broker(tmp_path_factory):
+def address(tmp_path_factory):
     with any_broker(tmp_path_factory.mktemp("broker")) as address:
         yield address
+
+
+@pytest.fixture
+def broker(address, monkeypatch):
+    monkeypatch.setenv("BELTWISE_KAFKA_TIMEOUT", "20")  # a broker on a busy machine is no outage
+    return address
 
 
 @pytest.fixture

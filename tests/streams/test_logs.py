@@ -31,7 +31,7 @@ def broker(tmp_path_factory):
 @pytest.fixture
 def kafka(broker, monkeypatch):
     monkeypatch.setenv("BELTWISE_KAFKA_PREFIX", f"test-{uuid.uuid4().hex[:8]}")
-    monkeypatch.setenv("BELTWISE_KAFKA_TIMEOUT", "60")  # a broker on a busy machine is no outage
+    monkeypatch.setenv("BELTWISE_KAFKA_TIMEOUT", "20")  # a broker on a busy machine is no outage
     with closing(open_log(broker)) as log:
         yield log
 
