@@ -285,8 +285,11 @@ class DepartureNews:
         shares = tuple(dict.fromkeys([*(known.code_shares if known else ()), *leg.code_shares]))
         shares = shares[-MAX_CODE_SHARES:]
         if known is None or shares != known.code_shares:
-            about = _about(key, f"leg/{len(shares)}", received) | {"origin_date": leg.origin_date}
-            self._keep(LegIdentified(**about, destination=leg.destination, code_shares=shares))
+            about = _about(key, f"leg/{len(shares)}", received)
+            identified = LegIdentified(
+                **about, origin_date=leg.origin_date, destination=leg.destination, code_shares=shares
+            )
+            self._keep(identified)
 
     def _leave(
         self, key: FlightKey, actual: Time, estimates: Iterable[Time | None], received: Time
