@@ -3,6 +3,8 @@
 from collections import deque
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from functools import partial
+from typing import Any
 
 import msgspec
 
@@ -14,6 +16,7 @@ from airport.flights import Assignment, FlightKey
 from airport.roster import headcount
 from airport.twin_settings import Disobedience, Scans
 from simulator.hall import HallFlight
+from simulator.order_executor import OrderExecutor
 from simulator.outcome import Outcome
 from simulator.twin import Twin
 from streams.messages.events import Event
@@ -52,35 +55,47 @@ def events_of_actual(day: Day, seed: int | None) -> Iterator[Event]:
 
 
 class _ActualTwin(Twin):
-    """Follows the record in place of orders, and corrects nothing by itself."""
+    """Plays a day by its record, whose rows need not lie on the period grid."""
+
+    _executor: "_RecordFollower"
 
     def __init__(self, day: Day, seed: int | None) -> None:
-        super().__init__([day], seed)
-        self._date = day.date
-        self._loadings, self._recorded_tasks = deque(day.loadings), deque(day.tasks)
-        self._latest: dict[FlightKey, Assignment] = {}
+        super().__init__([day], seed, partial(_RecordFollower, day))
 
     def _next_moment(self) -> Time:
         """Returns the twin's next moment, or that of the record's next row if it is sooner."""
-        return min(
-            [
-                super()._next_moment(),
-                *(rows[0].time for rows in (self._loadings, self._recorded_tasks) if rows),
-            ]
-        )
+        return min([super()._next_moment(), *self._executor.next_rows()])
 
     def _play(self, moment: Time) -> None:
         """Plays the moment, and then follows the rows that are due."""
         super()._play(moment)
+        self._executor.follow_the_record()
+
+
+class _RecordFollower(OrderExecutor):
+    """Follows the record in place of orders, and corrects nothing by itself."""
+
+    def __init__(self, day: Day, *hall: Any) -> None:
+        super().__init__(*hall)
+        self._date = day.date
+        self._loadings, self._recorded_tasks = deque(day.loadings), deque(day.tasks)
+        self._latest: dict[FlightKey, Assignment] = {}
+
+    def next_rows(self) -> list[Time]:
+        """Returns the times of the next loading and the next task, as far as there are any."""
+        return [rows[0].time for rows in (self._loadings, self._recorded_tasks) if rows]
+
+    def follow_the_record(self) -> None:
+        """Follows the loadings that are due, and then the tasks."""
         loadings = []
-        while self._loadings and self._loadings[0].time <= moment:
+        while self._loadings and self._loadings[0].time <= self.now:
             loadings.append(self._loadings.popleft())
         for order in sorted(self._as_orders(loadings), key=self._reductions_first):
             self._follow(order)
-        while self._recorded_tasks and self._recorded_tasks[0].time <= moment:
+        while self._recorded_tasks and self._recorded_tasks[0].time <= self.now:
             self._follow_task(self._recorded_tasks.popleft())
 
-    def _start_period(self) -> None:
+    def start_period(self, has_news_to_come: bool) -> None:
         """Only sends home those whose shift is over: the record says all else."""
         self._on_duty(self.now + 1)
 
@@ -123,7 +138,7 @@ class _ActualTwin(Twin):
                 self._reporter.breach(task.flight, f"{task.handler} to {task.place}: {broken.reason}")
             self._crew.move(person, post, self.now)
 
-    def _bring_back(self, flight: HallFlight, resume: bool) -> None:
+    def bring_back(self, flight: HallFlight, resume: bool) -> None:
         """Gives back what the flight had: the hall may have known of the delay before any system did."""
         self._hall.bring_back(flight, resume=False)
         if (latest := self._latest.get(flight.key)) and self._way.loads(latest):

@@ -83,8 +83,9 @@ class OrderExecutor:
         else:
             self._keep_to_the_roster(on_duty)
 
-    def resume(self, flight: HallFlight) -> None:
-        """Leaves a flight that is back at its carousel as many of its handlers as are still free."""
+    def bring_back(self, flight: HallFlight, resume: bool) -> None:
+        """Brings back a flight that had ended. To `resume`, it gets those of its handlers who are free."""
+        self._hall.bring_back(flight, resume)
         if had := flight.assignment:
             belt = self._hall.belts[had.carousel]
             over = belt.handlers - belt.carousel.stations

@@ -6,7 +6,7 @@ Within one moment the news comes first, then the closings, the orders and the ta
 import heapq
 import logging
 from collections import deque
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import msgspec
 import simpy
@@ -45,7 +45,12 @@ log = logging.getLogger(__name__)
 class Twin:
     """A hall that plays days as twin.toml says that it is. With a `seed`, its times are random."""
 
-    def __init__(self, days: Sequence[Day], seed: int | None = None) -> None:
+    def __init__(
+        self,
+        days: Sequence[Day],
+        seed: int | None = None,
+        executor: Callable[..., OrderExecutor] = OrderExecutor,
+    ) -> None:
         settings = days[0].twin
         self._airport, self._seed = settings.real_hall(days[0].airport), seed
         self._rules, way = self._airport.loading, practice_of(self._airport)
@@ -73,7 +78,7 @@ class Twin:
         self._staff = CountedStaff(self._overrides, mishaps.stays_away)
         self._news = deque(heapq.merge(*map(announcements, days), key=lambda event: event.time))
         self._heard: set[Event] = set()
-        self._executor = OrderExecutor(
+        self._executor = executor(
             self._hall,
             way,
             self._timetable,
@@ -209,5 +214,4 @@ class Twin:
 
     def _bring_back(self, flight: HallFlight, resume: bool) -> None:
         """Brings back a flight that had ended. If it is to `resume`, it is still at its carousel."""
-        self._hall.bring_back(flight, resume)
-        self._executor.resume(flight)
+        self._executor.bring_back(flight, resume)
