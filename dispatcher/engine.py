@@ -135,9 +135,9 @@ class Engine:
         if self._clock.waits or time.monotonic() >= self._closings_at + CLOSINGS_SECONDS:
             self.give_closings()
         self._order_what_is_due(forecast)
-        if self._executor.idle and self._worth_a_solve():
+        if self._executor.idle:
             with self._journal.lock:
-                if self._journal.state.now >= self.start:
+                if self._journal.state.now >= self.start or not self._worth_a_solve():
                     return
                 self._solving = self._plan_input(forecast)
                 previous = previous_plan(self._baselines, self.start, self._journal.state.overrides)
