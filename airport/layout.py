@@ -108,12 +108,16 @@ class Airport(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True, dic
     @cached_property
     def least_handlers(self) -> int:
         """Returns the handlers that an open job must have of its own, which is none where teams load."""
-        return 0 if self.teams else 1
+        return self.own_handlers(1)
 
     @cached_property
     def stay_minutes(self) -> int:
         """Returns the shortest stay of a handler at a carousel. Only teams have one."""
         return self.crew.stay_minutes if self.crew and self.teams else 0
+
+    def own_handlers(self, handlers: int) -> int:
+        """Returns how many of the handlers at a job are its own. Those of a team are the carousel's."""
+        return 0 if self.teams else handlers
 
     def metres(self, origin: str, goal: str) -> float:
         """Returns the walk between two places. A place that is no carousel is the crew's room."""

@@ -1,16 +1,13 @@
-"""Proves a lower bound on a day's left bags: the master's relaxation, told everything in advance.
+"""Proves a lower bound on a day's left bags, from a model that is told everything in advance.
 
 Whatever a legal plan loads in the hall, the same profiles load in this model. Here belts, storage and
 positions have no end, carousels are pooled, travel and setup take no time, a handler may take a bag at any
 time in the period of its arrival, and a cancelled flight never needs a handler. The work rules bind a job
-only for as long as they would in any plan. Teams have no such rules: each company is one team, which loads
-every job at the speed of its fastest, and so does best by the earliest close. Loading times must be fixed.
+only for as long as they would in any plan. Loading times must be fixed.
 """
 
 import math
 from collections.abc import Iterator
-from contextlib import closing
-from dataclasses import replace
 
 import msgspec
 import numpy as np
@@ -19,18 +16,11 @@ from airport.clock import MINUTE, Time
 from airport.layout import Airport
 from airport.terms import jobs_of
 from dispatcher.crew.handlers import Skill
-from dispatcher.planning.budget import Work
-from dispatcher.planning.expected.problem import Problem
-from dispatcher.planning.flow import Team, by_close
-from dispatcher.planning.objective import ONLY_LEFT_BAGS
-from dispatcher.planning.plan import Profile
 from dispatcher.planning.snapshot import Job, Snapshot
 from dispatcher.planning.solvers.choice import Solver
+from dispatcher.planning.ways import way_of_working
 from dispatcher.state.fold import HallState
 from dispatcher.state.job import JobState
-
-MOST_ROUNDS = 500
-ROUNDING = 0.05  # bags: pricing adds in single precision
 
 
 def least_left_bags(state: HallState, airport: Airport, solver: Solver) -> int:
@@ -39,34 +29,7 @@ def least_left_bags(state: HallState, airport: Airport, solver: Solver) -> int:
     `state` has heard the whole day, and `airport` says how fast the hall really is.
     """
     snapshot = _with_hindsight(state, airport)
-    if not snapshot.flights:
-        return 0
-    if not snapshot.least_handlers:
-        companies = {job.skill.company for job in snapshot.flights}
-        return sum(_left_by_one_team(snapshot, company) for company in companies)
-    problem = Problem(snapshot, ONLY_LEFT_BAGS)
-    with closing(problem.master(solver)) as master:
-        generated = problem.relax(
-            master, Work(MOST_ROUNDS), lambda value, bound: _whole(value) <= _whole(bound)
-        )
-    return _whole(generated.bound)
-
-
-def _whole(bags: float) -> int:
-    """Rounds a bound up to whole bags."""
-    return math.ceil(max(0.0, bags - ROUNDING))
-
-
-def _left_by_one_team(snapshot: Snapshot, company: str) -> int:
-    """Returns what the company leaves if all its handlers serve all its jobs, by the earliest close."""
-    jobs, skill = by_close(job for job in snapshot.flights if job.skill.company == company), Skill(company)
-    staff = sum((own for one, own in snapshot.on_duty.items() if one.company == company), 0 * snapshot.staff)
-    team = Team({skill: np.minimum(staff, snapshot.stations.sum(axis=0)).astype(np.float32)}, paths=1)
-    rate, left = max(job.rate for job in jobs), 0.0
-    for job in jobs:
-        profile = Profile.steady(0, job.earliest, job.close)
-        left += float(team.serve(replace(job, rate=rate, skill=skill), profile, snapshot).left[0])
-    return _whole(left)
+    return way_of_working(airport).least_left(snapshot, solver) if snapshot.flights else 0
 
 
 def _with_hindsight(state: HallState, airport: Airport) -> Snapshot:

@@ -75,6 +75,11 @@ class FlightOutcome:
         )
 
     @property
+    def had_handlers(self) -> bool:
+        """Says whether the flight ever had handlers of its own."""
+        return any(assignment.handlers for _, assignment in self.assignments)
+
+    @property
     def unopened(self) -> bool:
         """Says whether the flight never opened although it had bags to load."""
         return self.left > 0 and not self.assignments

@@ -15,7 +15,7 @@ from dispatcher.planning.plan import Plan, Planner
 from dispatcher.planning.snapshot import Snapshot
 from dispatcher.planning.solvers.choice import Solver
 from dispatcher.planning.teams.planner import TeamPlanner
-from dispatcher.planning.ways import BY_FLIGHT, TEAMS, way_of_working
+from dispatcher.planning.ways import BY_FLIGHT, TEAMS, WayOfWorking, way_of_working
 
 
 class PlannerEntry(NamedTuple):
@@ -24,6 +24,7 @@ class PlannerEntry(NamedTuple):
     make: Callable[[Settings], Planner]
     work: int  # its budget in a replay, in master solves per replan
     lacks: Callable[[Airport, Sequence[Flight]], str | None] = lambda *_: None  # names what it can't plan
+    ways: Sequence[WayOfWorking] = BY_FLIGHT, TEAMS
 
 
 class EitherWay:
@@ -59,7 +60,7 @@ def _lexicographic(settings: Settings) -> Planner:
 PLANNERS = {
     "expected": PlannerEntry(_expected, work=200),
     "greedy": PlannerEntry(lambda _: EitherWay(BY_FLIGHT.rule, TEAMS.rule), work=0),
-    "lexicographic": PlannerEntry(_lexicographic, work=16, lacks=beyond_the_dissertation),
+    "lexicographic": PlannerEntry(_lexicographic, work=16, lacks=beyond_the_dissertation, ways=[BY_FLIGHT]),
 }
 
 
@@ -72,14 +73,22 @@ def planner_entry(name: str) -> PlannerEntry:
 
 def can_plan(name: str, airport: Airport, flights: Sequence[Flight] = ()) -> bool:
     """Says whether the planner with this name can plan the hall."""
-    return planner_entry(name).lacks(airport, flights) is None
+    return _lacking(name, airport, flights) is None
 
 
 def check_planner(name: str, airport: Airport, flights: Sequence[Flight] = ()) -> None:
     """Raises an error if there is no such planner, or if it can't plan this hall."""
-    if lacking := planner_entry(name).lacks(airport, flights):
+    if lacking := _lacking(name, airport, flights):
         able = " or ".join(other for other in PLANNERS if can_plan(other, airport, flights))
         raise BeltwiseError(f"the {name} planner can't plan {lacking}: choose {able}")
+
+
+def _lacking(name: str, airport: Airport, flights: Sequence[Flight]) -> str | None:
+    """Returns what this hall or these flights have that the planner can't plan, if anything."""
+    entry, way = planner_entry(name), way_of_working(airport)
+    if way not in entry.ways:
+        return f'{way.name}, and {airport.name} has crew.assignment = "{airport.crew_kind}"'
+    return entry.lacks(airport, flights)
 
 
 def make_planner(settings: Settings) -> Planner:

@@ -87,7 +87,7 @@ def crowded_pins(state: HallState) -> dict[FlightKey, Crowding]:
         pins, timeline = pins_of(job.overrides.values()), state.timeline(job)
         if timeline:
             step = timeline[-1][1]
-            stations = (pins.handlers or min(1, step.handlers)) * state.airport.least_handlers
+            stations = state.airport.own_handlers(pins.handlers or min(1, step.handlers))
             claims[step.carousel].append(
                 _Claim(job.key, timeline[0][0], job.close(), job.terms.positions, stations)
             )

@@ -76,6 +76,8 @@ def _drawn(day: Day, outcome: Outcome, axis: TimeAxis) -> dict[str, Any]:
             if person.shift.start < axis.end and axis.start < person.shift.end
         ],
         "shifts": len(people),
+        "has_team_strips": any(teams.values()),
+        "has_waiting": any(spell.kind == "waiting" for own in spells for spell in own),
     }
 
 

@@ -12,7 +12,7 @@ from dispatcher.control_room.views.facts import Facts, FlightFacts
 from dispatcher.control_room.views.people import people_of
 from dispatcher.control_room.views.projection import Projection
 from dispatcher.control_room.views.schema import PersonView, Step, span_at
-from dispatcher.control_room.views.steps import own_handlers, steps_of
+from dispatcher.control_room.views.steps import steps_of
 
 
 class Moment(NamedTuple):
@@ -27,7 +27,7 @@ class HallOccupancy:
     """The flights' courses and the people's tasks, read across by time."""
 
     def __init__(self, facts: Facts, projection: Projection) -> None:
-        self.facts, self._snapshot, self.people = facts, projection.snapshot, people_of(facts, projection)
+        self.facts, self.people = facts, people_of(facts, projection)
         self.steps = {key: steps_of(flight, facts, projection) for key, flight in facts.flights.items()}
         self.carousels = {carousel.id: carousel for carousel in facts.airport.carousels}
         self._moments: dict[Time, Moment] = {}
@@ -39,7 +39,7 @@ class HallOccupancy:
             for key, steps in self.steps.items():
                 flight = self.facts.flights[key]
                 if step := _step_at(flight, steps, time):
-                    handlers = own_handlers(step, self._snapshot)
+                    handlers = self.facts.airport.own_handlers(step.handlers)
                     taken.flights[step.carousel].append(flight)
                     taken.stations[step.carousel] += handlers
                     taken.handlers[flight.terms.company] += handlers

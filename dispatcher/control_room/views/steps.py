@@ -3,11 +3,9 @@
 from collections.abc import Iterator, Sequence
 
 from airport.clock import Time
-from airport.flights import Assignment
 from dispatcher.control_room.views.facts import Facts, FlightFacts
 from dispatcher.control_room.views.projection import Projection
 from dispatcher.control_room.views.schema import Activity, Status, Step
-from dispatcher.planning.snapshot import Snapshot
 
 
 def steps_of(flight: FlightFacts, facts: Facts, projection: Projection) -> list[Step]:
@@ -20,16 +18,11 @@ def steps_of(flight: FlightFacts, facts: Facts, projection: Projection) -> list[
     planned = [(time, step) for time, step in ahead if last < time < flight.close]
     steps, before = [], None
     for place, (time, step) in enumerate([*given, *planned]):
-        if (step := step._replace(handlers=own_handlers(step, snapshot))) != before:
+        if (step := step._replace(handlers=snapshot.airport.own_handlers(step.handlers))) != before:
             paused = step.handlers < snapshot.least_handlers
             steps.append(Step(time, *step, place < len(given), time in flight.seen, paused))
         before = step
     return steps
-
-
-def own_handlers(step: Step | Assignment, snapshot: Snapshot) -> int:
-    """Returns a flight's own handlers. Those that are reported for a job that needs none are its team."""
-    return step.handlers if snapshot.least_handlers else 0
 
 
 def with_ends(steps: Sequence[Step], end: Time) -> Iterator[tuple[Step, Time]]:

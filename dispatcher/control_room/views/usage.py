@@ -5,7 +5,7 @@ from itertools import groupby, pairwise
 
 from airport.clock import Time
 from dispatcher.control_room.views.schema import Span, Usage
-from dispatcher.control_room.views.steps import own_handlers, with_ends
+from dispatcher.control_room.views.steps import with_ends
 from dispatcher.control_room.views.view_model import ViewModel
 
 Changes = defaultdict[str, Counter[Time]]  # by carousel
@@ -17,7 +17,7 @@ def usage_of(model: ViewModel, own: bool = False) -> dict[str, list[Usage]]:
     for key in model.flights if own else model.steps:
         flight = model.facts.flights[key]
         for (since, had), (until, _) in pairwise(flight.earlier):
-            _use(handlers[had.carousel], since, until, own_handlers(had, model.projection.snapshot))
+            _use(handlers[had.carousel], since, until, model.facts.airport.own_handlers(had.handlers))
         for step, until in with_ends(model.steps[key], flight.end):
             _use(handlers[step.carousel], step.time, until, step.handlers)
             _use(positions[step.carousel], step.time, until, flight.terms.positions)

@@ -10,8 +10,6 @@ from dispatcher.planning.snapshot import Snapshot
 
 def beyond_the_dissertation(airport: Airport, flights: Sequence[Flight] = ()) -> str | None:
     """Returns what the hall or a day has that would make the method's plans illegal, if anything."""
-    if airport.teams:
-        return f'teams, and {airport.name} has crew.assignment = "carousel"'
     rules = [*airport.flights, *(part for rule in airport.flights for part in rule.parts or ())]
     for what, key in ("handling companies", "company"), ("skill levels", "level"):
         if any(getattr(rule, key) not in (None, getattr(Skill(), key)) for rule in rules):
