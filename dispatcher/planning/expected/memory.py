@@ -1,4 +1,4 @@
-"""Hands promising columns from one replan to the next."""
+"""Hands the places and the promising columns of one replan on to the next."""
 
 from typing import NamedTuple
 
@@ -7,7 +7,7 @@ import numpy as np
 from airport.flights import FlightKey
 from dispatcher.planning.colgen.master import Master, Relaxation
 from dispatcher.planning.expected.problem import Problem
-from dispatcher.planning.plan import Plan, Profile
+from dispatcher.planning.plan import FlightPlan, Plan, Profile
 
 KEPT_COLUMNS = 4  # per job
 KEPT_REDUCED_COST = 0.3
@@ -18,6 +18,17 @@ class Memory(NamedTuple):
 
     profiles: dict[FlightKey, list[Profile]]
     pinned: frozenset[FlightKey] = frozenset()
+
+
+def old_places(previous: Plan | None, problem: Problem) -> list[tuple[int, FlightPlan]]:
+    """Returns the last plan of each job that had a carousel, as seen now, with the job's index."""
+    if previous is None or (elapsed := previous.periods_before(problem.snapshot)) < 0:
+        return []
+    return [
+        (index, FlightPlan(plan.carousel, plan.profile.later(elapsed, job.close)))
+        for index, job in enumerate(problem.flights)
+        if (plan := previous.flights.get(job.key)) and plan.carousel is not None
+    ]
 
 
 def old_choices(previous: Plan | None, problem: Problem) -> list[tuple[int, Profile]]:

@@ -5,7 +5,7 @@ from functools import partial
 
 from dispatcher.planning.budget import Budget
 from dispatcher.planning.colgen.diving import Dive
-from dispatcher.planning.expected.memory import Memory, old_choices, promising
+from dispatcher.planning.expected.memory import Memory, old_choices, old_places, promising
 from dispatcher.planning.expected.placement import Placement
 from dispatcher.planning.expected.pricing import NARROW, QUICK
 from dispatcher.planning.expected.problem import Problem
@@ -37,6 +37,7 @@ class Expected:
         if previous is None:
             compile_kernel()
         problem = Problem(snapshot, self._objective)
+        problem.expect_neighbours(old_places(previous, problem))
         with closing(problem.master(self._solver, old_choices(previous, problem))) as master:
             close_enough = partial(_close_enough, len(problem.flights))
             relaxation, bound, converged = problem.relax(

@@ -15,7 +15,7 @@ from dispatcher.planning.expected.limits import Limits
 from dispatcher.planning.expected.pricing import EXACT, QUICK, cheapest, evaluate
 from dispatcher.planning.expected.pricing_input import JAM_MARGIN, PricingInput, Profiles, tasks_of
 from dispatcher.planning.objective import Objective
-from dispatcher.planning.plan import Profile
+from dispatcher.planning.plan import FlightPlan, Profile
 from dispatcher.planning.reserve import fresh_slips, share_at_stake
 from dispatcher.planning.rows import EXPOSED, HANDLERS, LEFT, OPEN, STORED
 from dispatcher.planning.snapshot import Snapshot
@@ -26,6 +26,9 @@ WORTHWHILE = 1e-3  # bags: a column that gains less is not looked for
 REFUSED_FIRST = 0.6  # the chance that a slip takes its handlers from a given opening at its last chance
 SMALL_JOB = 0.5  # of what one handler loads in a block
 BELT_SHARE = 0.9  # of a belt, that a job may count on before it is placed
+# How far the last plan's neighbours replace that share. If they did so wholly, two jobs that jam one belt
+# would both make way, and both come back.
+TRUST = 0.6
 
 
 class Problem:
@@ -58,6 +61,21 @@ class Problem:
             np.zeros(len(self.flights)),
             room,
         )
+
+    def expect_neighbours(self, placed: Sequence[tuple[int, FlightPlan]]) -> None:
+        """Moves the room that these jobs count on towards what they leave each other in these places."""
+        if not placed:
+            return
+        indices, carousels = np.array([(index, plan.carousel) for index, plan in placed]).T.copy()
+        profiles = Profiles.of([plan.profile for _, plan in placed], self.snapshot.horizon)
+        own = evaluate(self.tasks, self.unpriced.of(indices), profiles).load
+        belts = np.array([carousel.belt for carousel in self.snapshot.airport.carousels], np.float32)
+        loads = np.zeros((len(belts), *own.shape[1:]), np.float32)
+        for carousel, load in zip(carousels, own, strict=True):
+            loads[carousel] += load
+        others = loads[carousels] - own
+        room = self.unpriced.room
+        room[indices] += TRUST * (belts[carousels, None, None] - JAM_MARGIN - others - room[indices])
 
     def priced(self, prices: Floats) -> PricingInput:
         """Returns every job's terms for pricing: the objective's own weights, and the rows' prices on top."""

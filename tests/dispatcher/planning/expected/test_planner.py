@@ -7,9 +7,11 @@ from scipy.optimize import linprog
 
 from dispatcher.planning.budget import Deadline, Work
 from dispatcher.planning.expected.planner import Expected
+from dispatcher.planning.expected.problem import Problem
 from dispatcher.planning.fallback import plan_safely
 from dispatcher.planning.flow import flow
 from dispatcher.planning.objective import ONLY_LEFT_BAGS, Objective
+from dispatcher.planning.plan import FlightPlan, Profile
 from dispatcher.planning.snapshot import Closing, Loading
 from dispatcher.planning.solvers.choice import Solver
 from dispatcher.planning.validation import broken_rules
@@ -226,3 +228,13 @@ def test_no_time_at_all_still_gives_a_legal_plan_that_opens_flights(solver):
     plan = plan_safely(Expected(Solver(solver)), snapshot, Deadline(0), None)
     assert plan.failure and broken_rules(plan, snapshot) == []
     assert any(own.carousel is not None for own in plan.flights.values())
+
+
+def test_a_job_counts_on_less_of_a_belt_that_it_shared_in_the_last_plan():
+    """Alone, a job counts on 0.9 × 20 − 4 bags. B's 10 bags leave it 6, and a belt of its own 16."""
+    stuck = Loading(0, 0, False, held=1, changes=0)
+    flights = [a_flight("A", 6), a_flight("B", 6, on_belt=10, rate=1e-6, loading=stuck), a_flight("C", 6)]
+    problem = Problem(a_snapshot(flights), Objective())
+    profile = Profile.steady(1, 0, 6)
+    problem.expect_neighbours([(index, FlightPlan(at, profile)) for index, at in enumerate([0, 0, 1])])
+    assert problem.unpriced.room[:, 3, 0] == pytest.approx(14 + 0.6 * (np.array([6, 16, 16]) - 14), abs=0.01)
