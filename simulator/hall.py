@@ -21,7 +21,7 @@ Process = Generator[simpy.Event, None, None]
 Steps = list[tuple[Time, Assignment]]
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, slots=True)
 class HallFlight:
     """A flight or a part of one, with its bags, which are known by their tags."""
 

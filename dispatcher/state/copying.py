@@ -23,8 +23,9 @@ def copy_of(state: State) -> State:
 
 def _with_own_parts(twin: State, copies: dict[int, Any]) -> State:
     """Replaces each part of a shallow copy that can change by a copy, and returns the whole."""
-    parts = vars(twin)
-    parts.update({name: _copied(it, copies) for name, it in parts.items() if isinstance(it, _MUTABLE)})
+    for name in getattr(twin, "__dataclass_fields__", ()):
+        if isinstance(part := getattr(twin, name, None), _MUTABLE):
+            setattr(twin, name, _copied(part, copies))
     return twin
 
 

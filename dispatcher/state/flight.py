@@ -32,7 +32,7 @@ BagMessage = (
 BAG_MESSAGES = frozenset(get_args(BagMessage))  # nine events in ten; `isinstance` is slow on their classes
 
 
-@dataclass
+@dataclass(slots=True)  # so many attributes are slow to reach without
 class FlightState(JobState):
     """A flight, which is also the job for all its bags that no part takes. Bags may wait for its schedule."""
 
@@ -141,7 +141,7 @@ class FlightState(JobState):
 
     def messages(self) -> Iterator[FlightMessage]:
         """Yields all that is filed for the flight and its parts, but for the overrides."""
-        yield from super().messages()
+        yield from JobState.messages(self)  # `super()` fails in a dataclass with slots
         for news in self.schedules, self.changes, self.delays, self.cancellations, self.transfers:
             yield from news.values()
         for bags in self.announced, self.withdrawn, self.sorted, self.loaded:

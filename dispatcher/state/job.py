@@ -33,7 +33,7 @@ class ScanReading(NamedTuple):
     had_closed: bool
 
 
-@dataclass
+@dataclass(slots=True)
 class JobState:
     """All that was said of one job. Until its flight has a schedule, it has no terms and no life."""
 

@@ -22,7 +22,7 @@ class TaggedBag(Struct, frozen=True, gc=False):
 _NO_BAG = TaggedBag()
 
 
-@dataclass
+@dataclass(slots=True)
 class Tally:
     """A job's bags by tag, without those that were withdrawn or have moved to another flight."""
 
