@@ -121,4 +121,10 @@ def roster(first: Path, each: bool) -> None:
 
 if __name__ == "__main__":
     logging.disable()
-    makeup(sys.argv[2:]) if sys.argv[1] == "makeup" else roster(Path(sys.argv[2]), "each" in sys.argv[3:])
+    match sys.argv[1:]:
+        case ["makeup", *days] if days:
+            makeup(days)
+        case ["roster", first, *options]:
+            roster(Path(first), "each" in options)
+        case _:
+            sys.exit(__doc__)

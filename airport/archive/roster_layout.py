@@ -11,8 +11,7 @@ from airport.tables.fields import CAROUSEL, COMPANY, DATE, END, PERSON, START, C
 from airport.tables.headings import with_own_headings
 from airport.tables.mapping import Layout, MappedFile, NeedsMapping
 from airport.tables.moments import SPAN, clock_of, filled_down, numbers_as_clocks
-from airport.tables.reader import Row, Table, TableFile
-from airport.tables.text_file import MAX_LINES
+from airport.tables.reader import Row, Table, TableFile, in_one_piece
 
 _BREAK = r"break|pause|\brest\b|lunch|\bmeal|descanso|pausa|pauze|^unpaid"
 _STAFF_NUMBER = rf"(?:{PERSON}).*(?:\bid\b|\bn[or]\b|num|badge|code)|badge|matricul|^id$"
@@ -177,7 +176,7 @@ class RosterFile(MappedFile):
 
     def shifts(self) -> Table:
         """Returns a row for each shift, with every field, under the number of the row that it came from."""
-        table = next(self.batches(MAX_LINES))
+        table = in_one_piece(self.batches)
         table.columns["date"] = filled_down(table.columns["date"])
         rows = [(number, shift) for number, row in table.rows() for shift in self._unfolded(row, number)]
         columns = {field: [shift[field] for _, shift in rows] for field in RosterLayout.FIELDS}

@@ -14,8 +14,7 @@ from airport.tables.cells import is_blank
 from airport.tables.fields import AIRLINE, CAROUSEL, DATE, END, FLIGHT, START, Clue, anything, mostly
 from airport.tables.mapping import Layout, MappedFile, NeedsMapping
 from airport.tables.moments import SPAN, Moments, clock_of, filled_down, numbers_as_clocks
-from airport.tables.reader import Row, TableFile, read_cell
-from airport.tables.text_file import MAX_LINES
+from airport.tables.reader import Row, TableFile, in_one_piece, read_cell
 
 _TIMES = mostly(lambda text: fields.is_time(text) or clock_of(text) or fields.is_number(text))
 _OTHER_TIMES = "check|gate|board|desk|counter"
@@ -75,7 +74,7 @@ class MakeupFile(MappedFile):
         self, timetable: LegIndex, days: Sequence[date], carousel: Callable[[str], str], gathering: Gathering
     ) -> dict[date, list[Allocation]]:
         """Returns each day's rows. A plan without any date holds on each of `days`."""
-        path, _, columns, _ = table = next(self.batches(MAX_LINES))
+        path, _, columns, _ = table = in_one_piece(self.batches)
         columns["date"] = filled_down(columns["date"])
         numbers_as_clocks([columns["open"], columns["close"]])
         moments = self.moments(gathering.zone, "open", columns["date"] + columns["open"], days[0])

@@ -7,7 +7,7 @@ import os
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, partial
 from itertools import islice
 from pathlib import Path
 from typing import NamedTuple, TypeVar
@@ -111,6 +111,14 @@ def read_table(
     return TableFile(path, open_sheets(path, encoding=encoding)).read(required, optional)
 
 
+def in_one_piece(batches: Callable[[int], Iterator[Table]]) -> Table:
+    """Returns the one batch that holds a whole table, and refuses a table that is too long for that."""
+    table, *rest = islice(batches(MAX_LINES + 1), 2)
+    if rest or len(table.row_numbers) > MAX_LINES:
+        raise InputError(table.path, f"has more than the limit of {MAX_LINES:,} lines")
+    return table
+
+
 class TableFile:
     """Finds a table in a file's sheets. `aliases` gives the headings that a column may have, the best first.
 
@@ -164,10 +172,7 @@ class TableFile:
         with_notes: bool = False,
     ) -> Table:
         """Returns these columns. `with_notes` allows for lines such as a source or a total below the rows."""
-        table = next(self.batches(required, optional, aliases or {}, with_notes, MAX_LINES + 1))
-        if len(table.row_numbers) > MAX_LINES:
-            raise InputError(self.path, f"has more than the limit of {MAX_LINES:,} lines")
-        return table
+        return in_one_piece(partial(self.batches, required, optional, aliases or {}, with_notes))
 
     def batches(
         self, required: Sequence[str], optional: Sequence[str], aliases: Aliases, with_notes: bool, size: int

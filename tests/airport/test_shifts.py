@@ -263,3 +263,9 @@ def test_a_handler_whose_name_begins_like_a_note_is_kept_and_a_total_is_counted(
     file = RosterFile(TableFile(path, open_sheets(path, None)), RosterLayout())
     assert file.shifts().columns["handler"] == ["Sum Wong", "Note"]
     assert file.left_out == {"as notes or totals": 2}
+
+
+def test_a_roster_past_the_limit_of_lines_is_refused_and_not_cut_off(folder, monkeypatch):
+    monkeypatch.setattr("airport.tables.reader.MAX_LINES", 3)
+    rows = [f'"H{number}",06:00,14:00' for number in range(9)]
+    assert "limit of 3 lines" in causes(folder, "shifts", "handler,start,end", *rows)[None]

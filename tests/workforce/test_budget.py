@@ -1,6 +1,6 @@
 import csv
+import re
 from collections import Counter
-from datetime import datetime
 from xml.etree import ElementTree
 
 import numpy as np
@@ -108,7 +108,7 @@ def test_the_page_is_one_sheet_with_date_and_currency_and_the_decision_first(pla
     page = ElementTree.parse(tmp_path / "plan.svg").getroot()
     texts = sorted((float(own.get("y")), own.text) for own in page.iterfind(".//{*}text[@y]"))
     (_, caption), (_, decision), *_ = texts
-    assert "EUR" in caption and f"made on {datetime.now().astimezone().year}" in caption
+    assert "EUR" in caption and re.search(r"made on 20\d\d-\d\d-\d\d", caption)
     assert decision.startswith("Hire 22. Train 5 from =1+1 to <b>$x$.")
     assert (page.get("width"), page.get("height")) == ("595.3pt", "841.9pt") and texts[-1][0] < 810
     assert {"25% more", "yours", f"{plan.totals.p95['cash', 'all']:,.0f}"} <= {text for _, text in texts}
