@@ -90,7 +90,7 @@ class _RecordFollower(OrderExecutor):
         loadings = []
         while self._loadings and self._loadings[0].time <= self.now:
             loadings.append(self._loadings.popleft())
-        for order in sorted(self._as_orders(loadings), key=self._reductions_first):
+        for order in sorted(self._as_orders(loadings), key=self._turn_of):
             self._follow(order)
         while self._recorded_tasks and self._recorded_tasks[0].time <= self.now:
             self._follow_task(self._recorded_tasks.popleft())

@@ -2,11 +2,13 @@
 
 from collections import defaultdict
 from functools import partial
+from operator import itemgetter
+from typing import NamedTuple
 
 import msgspec
 
 from airport.clock import Time
-from airport.flights import Assignment
+from airport.flights import Assignment, FlightKey
 from simulator.crew.supervisor import Supervisor
 from simulator.disobedience import Mishaps, Reaction
 from simulator.duty import CountedStaff, Headcount, free_for
@@ -18,6 +20,18 @@ from simulator.ways import WorkPractice
 from streams.messages.base import RefusalCode
 from streams.messages.orders import Fence, Instruction, Order, TaskOrder
 from streams.messages.override_store import OverrideStore
+
+
+class Turn(NamedTuple):
+    """Sorts what is done at one moment.
+
+    Pauses and reductions go by name, as a belt that one clears may let another flight take a last bag.
+    """
+
+    stage: int
+    more_handlers: int
+    sequence: int
+    key: FlightKey
 
 
 class OrderExecutor:
@@ -67,15 +81,15 @@ class OrderExecutor:
     def start_period(self, has_news_to_come: bool) -> None:
         """Carries out the period's pauses, orders and tasks, and keeps to the staff that is there."""
         on_duty = self._on_duty(self.now + self._rules.period)
-        orders = sorted(self._orders_due(), key=self._reductions_first)
-        ordered = {order.key for order in orders}
-        for flight in self._open_flights():
-            if flight.key not in ordered:
-                self._pause_if_due(flight)
-        for order in orders:
-            self._obey(order, on_duty)
-            if order.key in self._active:
-                self._pause_if_due(self._active[order.key])
+        orders = self._orders_due()
+        unordered = {flight.key for flight in self._open_flights()} - {order.key for order in orders}
+        turns: list[tuple[Turn, Order | None]] = [(self._turn_of(order), order) for order in orders]
+        turns += [(Turn(0, 0, 0, key), None) for key in unordered]  # whose orders may have run out
+        for turn, order in sorted(turns, key=itemgetter(0)):
+            if order:
+                self._obey(order, on_duty)
+            if turn.key in self._active:
+                self._pause_if_due(self._active[turn.key])
         if self._crew:
             tasks, day_is_over = self._tasks.pop(self.now, []), not (self._active or has_news_to_come)
             for flight, lacking in self._crew.start_period(tasks, day_is_over).items():
@@ -154,12 +168,14 @@ class OrderExecutor:
         self._reporter.breach(flight.key.flight, why)
         self._assign(flight, flight.assignments[-1][1]._replace(handlers=max(0, flight.handlers - fewer)))
 
-    def _reductions_first(self, order: Order) -> tuple[int, int, int]:
-        """Returns a key that puts first what makes room: reductions, then moves, then the rest as listed."""
+    def _turn_of(self, order: Order) -> Turn:
+        """Returns the order's turn. What makes room goes first: reductions, then moves, then the rest."""
         flight = self._active.get(order.key)
         if flight and flight.assignment and flight.assignment.carousel != order.carousel:
-            return 1, order.handlers - flight.handlers, order.sequence
-        return 2 if flight is None or order.handlers >= flight.handlers else 0, 0, order.sequence
+            return Turn(1, order.handlers - flight.handlers, order.sequence, order.key)
+        if flight is None or order.handlers >= flight.handlers:
+            return Turn(2, 0, order.sequence, order.key)
+        return Turn(0, 0, 0, order.key)
 
     def _obey(self, order: Order, on_duty: Headcount) -> None:
         """Carries an order out, in whole or with fewer handlers, or refuses it."""

@@ -84,3 +84,12 @@ def test_a_paused_flight_keeps_its_positions_until_it_closes():
     outcome, _ = play(day, order("9:15", until=at("9:45")), order("10:40", "B"), order("10:45", "B"))
     assert whats(outcome.refusals) == ["carousel C1 has too few free positions"]
     assert rows(outcome, "B") == [("10:45", 1)]
+
+
+@pytest.mark.parametrize("names", ["AB", "BA"])
+def test_two_pauses_of_one_moment_go_by_name_in_whichever_order_they_were_given(names):
+    """B's handler waits for a bag that queues behind A's, and gets it as A's pause clears the belt."""
+    day = delayed([("9:44", "A", 20), ("9:44:01", "B", 1)], flights={"B": "10:00"})
+    day = replace(day, updates=(*day.updates, Update(at("9:42"), "B", at("11:00"))))
+    _, events = play(day, order("9:15"), order("9:15", "B"), *(order("9:45", it, handlers=0) for it in names))
+    assert load_times(events, "B") == [at("9:45")]
