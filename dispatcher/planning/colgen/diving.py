@@ -94,12 +94,19 @@ class Dive(Generic[Choice]):
     def _on_columns(self, node: DiveNode) -> Iterator[Rule]:
         """Yields the branches with all sure columns fixed, with the heaviest alone, and without it."""
         if (split := _fractional(node.relaxation.weights)).any():
-            heaviest, sure = split.argmax(), np.flatnonzero(split >= SURE)
-            columns, only = np.arange(len(self._flights)), np.full(self._master.flights, -1)
-            for fixed in [sure, [heaviest]] if len(sure) > 1 else [[heaviest]]:
-                only[:], only[self._flights[fixed]] = -1, fixed
-                yield _among((only[self._flights] < 0) | (only[self._flights] == columns))
-            yield _among(columns != heaviest)
+            heaviest, sure = np.array([split.argmax()]), np.flatnonzero(split >= SURE)
+            if len(sure) > 1:
+                yield _among(self._with_fixed(sure))
+            yield _among(self._with_fixed(heaviest))
+            yield _among(np.arange(len(self._flights)) != heaviest)
+
+    def _with_fixed(self, columns: Ints) -> Flags:
+        """Says which columns are allowed if these leave their flights no other."""
+        is_free = np.ones(self._master.flights, np.bool_)
+        is_free[self._flights[columns]] = False
+        allowed: Flags = is_free[self._flights]
+        allowed[columns] = True
+        return allowed
 
     def _heaviest(self, node: DiveNode) -> list[int]:
         """Returns each flight's column of the most weight."""
