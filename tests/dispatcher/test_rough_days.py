@@ -10,7 +10,7 @@ from beltwise.replays.planners import PLANNERS
 from beltwise.replays.runner import Run
 from beltwise.replays.settings import Settings
 from dispatcher.forecast.history import remember
-from simulator import twin
+from simulator import order_executor
 from streams.messages.base import RefusalCode
 from tests.builders import a_day, an_airport, at, generated
 from tests.dispatcher.planning.cases import with_positions
@@ -57,9 +57,9 @@ def test_a_lost_order_whose_repeat_is_refused_is_given_late_and_not_a_third_time
 
 
 def test_a_blocked_carousel_is_left_for_another_and_soon_avoided_by_all(monkeypatch):
-    objection = twin.objection
+    objection = order_executor.objection
     monkeypatch.setattr(
-        twin,
+        order_executor,
         "objection",
         lambda order, *rest: (
             (RefusalCode.CAROUSEL, "Band blockiert") if order.carousel == "C1" else objection(order, *rest)
