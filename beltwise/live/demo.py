@@ -34,7 +34,7 @@ from streams.topics import EVENTS
 DATE, PAST_WEEKS, SEED = date(2025, 8, 22), 4, 1
 BEFORE_THE_PEAK = 130 * MINUTE
 FIRST_DEPARTURE = 70 * MINUTE  # after the start: an earlier flight would have been loading already
-STAFFING = 1.25  # times a roster that is only just workable, so that no aircraft is given up
+STAFFING = 1.3  # times a roster that is only just workable, so that no aircraft is given up
 
 
 class DemoHall(NamedTuple):
