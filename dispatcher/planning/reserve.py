@@ -22,6 +22,12 @@ def staying(flight: Job, periods: int, handlers: bool = True) -> Floats:
     return _placed(_tail(flight, handlers), flight.close, periods)
 
 
+def may_keep_handlers(snapshot: Snapshot) -> bool:
+    """Says whether a slip could keep any handler past a close."""
+    is_bound = (len(_tail(job, True)) for job in snapshot.flights)
+    return any(is_bound) or any(job.handlers for job in snapshot.closing)
+
+
 def closing_stays(snapshot: Snapshot) -> Floats:
     """Returns, as [flight, period], the chance that each of the snapshot's closing flights is still open."""
     stays = [_placed(flight.overstay, 0, snapshot.horizon) for flight in snapshot.closing]

@@ -6,6 +6,7 @@ expected to hold once delays are told.
 """
 
 from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 
@@ -15,7 +16,7 @@ from dispatcher.planning.commitments import Commitment
 from dispatcher.planning.expected.exposure import Exposure
 from dispatcher.planning.expected.pricing_input import Evaluation
 from dispatcher.planning.objective import Objective
-from dispatcher.planning.reserve import closing_stays
+from dispatcher.planning.reserve import closing_stays, may_keep_handlers
 from dispatcher.planning.rows import (
     EXPOSED,
     HANDLERS,
@@ -43,7 +44,6 @@ class Limits:
         self.hall, self.free_positions = Capacities(snapshot), free_positions(snapshot, made)
         self.is_within = np.arange(snapshot.horizon) < np.array([[job.close] for job in self._jobs])
         self.most = self._most_handlers(made)
-        self.exposure = Exposure(snapshot, self._jobs)
         self.storage, most_stored = storage_limit(snapshot, self.hall.storage)
         self.rows, minutes = Rows(len(made), snapshot.horizon), snapshot.airport.loading.period_minutes
         self.rows.add_handlers([job.skill for job in self._jobs], self.hall, self.most)
@@ -55,6 +55,11 @@ class Limits:
         if snapshot.limits_positions:
             self._add_positions(objective.packing_minute * minutes / POSITIONS_PER_STATION)
         self.has_reserve = self._add_reserve(objective.reserve_minute * minutes)
+
+    @cached_property
+    def exposure(self) -> Exposure:
+        """Returns what delays do to the jobs' handlers. Only the reserve's rows need that."""
+        return Exposure(self._snapshot, self._jobs)
 
     def amounts(self, indices: Ints, handlers: Ints, result: Evaluation) -> Floats:
         """Returns these jobs' profiles in the rows' measures, as [profile, measure, period]."""
@@ -91,8 +96,10 @@ class Limits:
     def _add_reserve(self, price: float) -> bool:
         """Adds each company's rows for the periods in which a slip is likely, and says if there are any."""
         snapshot, before = self._snapshot, len(self.rows.limits)
+        if not (price and may_keep_handlers(snapshot)):
+            return False
         stays, most = closing_stays(snapshot), self.exposure.most(self.most)
-        for company in dict.fromkeys(skill.company for skill in self.hall.skills) if price else ():
+        for company in dict.fromkeys(skill.company for skill in self.hall.skills):
             own = np.array([job.skill.company == company for job in self._jobs])
             kept = np.array([one.handlers * (one.skill.company == company) for one in snapshot.closing])
             matters = own @ self.exposure.staying + (kept > 0) @ stays > WORTH_A_RESERVE
