@@ -22,7 +22,7 @@ test-slow: setup
 	$(BIN)/python -m tests.compile_kernels
 	$(PYTEST) -m 'slow and not browser'
 
-# This one needs Chromium.
+# This one needs Chromium and pdftotext.
 test-browser: setup
 	$(BIN)/python -m tests.compile_kernels
 	$(PYTEST) -m browser
