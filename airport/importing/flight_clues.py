@@ -172,7 +172,7 @@ _CLUES = (
     Clue("date", "", mostly(lambda text: fields.is_date(text) and len(text) > 5), _NOT_A_DAY),
     Clue("scheduled", "", mostly(fields.is_moment), unless=_NOT_DEPARTURE),
     Clue("timezone", r"zone|\btz\b", mostly(lambda text: "/" in text), unless="^(?:arr|dest)"),
-    Clue("timezone", r"zone|\btz\b|time|offset$", mostly(meanings.UTC.fullmatch), unless="^(?:arr|dest)"),
+    Clue("timezone", r"zone|\btz\b|time|offset$", mostly(fields.UTC.fullmatch), unless="^(?:arr|dest)"),
     Clue("destination", "", _AIRPORTS, unless=rf"{AIRLINE}|{_ORIGIN}|{COMPANY}|^dep|apt|home|^h "),
 )
 

@@ -33,7 +33,7 @@ from airport.importing.flight_clues import STATUS, guess_columns
 from airport.importing.mapping import TableMapping, UnknownLayout, best_fit, dialect_of
 from airport.tables import cells
 from airport.tables.cells import is_blank, quoted
-from airport.tables.fields import is_flight, is_moment, says_utc, title_says_utc, words
+from airport.tables.fields import UTC, is_flight, is_moment, says_utc, title_says_utc, words
 from airport.tables.mapping import NOTES, NeedsMapping
 from airport.tables.reader import Row, TableFile, Value, read_cell
 from airport.wording import some
@@ -193,7 +193,7 @@ class FlightTable:
         is_marked = all(re.fullmatch(r"\d\d?:?\d\dZ|", text) for text in columns["scheduled"])
         for field in columns.keys() & {"scheduled", "estimated", "actual"} if is_marked else ():
             columns[field] = [text.removesuffix("Z") for text in columns[field]]
-        has_zone = "timezone" in columns and all(map(meanings.UTC.fullmatch, set(columns["timezone"])))
+        has_zone = "timezone" in columns and all(map(UTC.fullmatch, set(columns["timezone"])))
         return self._mapping.utc is None and (is_marked or has_zone or title_says_utc(self._file.title))
 
     def _complete_dates(self, gathering: Gathering) -> None:

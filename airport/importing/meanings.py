@@ -20,7 +20,6 @@ PERIOD = re.compile(
     r"(?:–| - |to|bis|(?<=[A-Za-z.]\d\d)-|(?<=[A-Za-z])-(?=\d\d?\D+$)|(?<=\d{4})-(?=\d\d\D\w+\W?\d\d))"
     r" ?(\d\S{6,10}|\d\d? ?[A-Za-z]{3})"
 )
-UTC = re.compile(r"(?i)(?:etc/)?(?:utc|gmt)|[uz]|zulu|\+00:?00")  # in a column of zones or time modes
 NUMBER_PAIR = re.compile(r"(\w{2,3}? ?)(\d{1,4}) ?/ ?(\1?\d{1,4})")  # as in XA100/101
 
 _YES = re.compile(r"true|yes|y|x|ja|wahr|1(?:[.,]0*)?")

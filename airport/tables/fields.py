@@ -34,6 +34,9 @@ PERSON = (
 START = r"\bstart|\bbegin|\bfrom\b|\bvon\b|\bab\b|debut|inicio|inizio|desde|\bvan\b|\bopen|offn|ouvert|apert"
 END = r"\bend|\buntil\b|\btill?\b|\bto\b|\bbis\b|\bfin|hasta|\btot\b|\bclos|schlie|schluss|ferme|cierre|eind"
 
+UTC = re.compile(r"(?i)(?:etc/)?(?:utc|gmt)|[uz]|zulu|\+00:?00")  # in a column of zones or time modes
+
+_NOT_UTC = re.compile(r"(?i)(?:utc|gmt) ?[-+−] ?0?[1-9]|(?:not|nicht) (?:in )?(?:utc|gmt)")
 _NO_WORD = "(?!)"  # matches no heading
 _SERIAL_TIME = re.compile(r"[2-7]\d{4}[.,]0*[1-9]\d*")  # a spreadsheet's day number with a time of day
 
@@ -83,13 +86,13 @@ def words(heading: str) -> str:
 
 
 def says_utc(heading: str) -> bool:
-    """Says whether a heading puts its times in UTC."""
-    return bool(re.search(r"\b(?:utc|gmt|zulu|z)\b", words(heading)))
+    """Says whether a heading puts its times in UTC. One with `UTC+2` names the local zone."""
+    return bool(re.search(r"(?:utc|(?<!m)gmt|\bzulu|\bz)\b", words(_NOT_UTC.sub("", heading))))
 
 
 def title_says_utc(title: str) -> bool:
     """Says whether the text above a table puts its times in UTC, as a mere time of printing does not."""
-    without_times = words(re.sub(r"\d:\d\d ?\w+", "", title[:2000]))
+    without_times = words(re.sub(r"\d:\d\d ?\w+", "", _NOT_UTC.sub("", title[:2000])))
     return bool(re.search(r"(?:times?|zeiten|\bin)(?: [a-z]+){0,3} (?:utc|gmt|zulu)\b", without_times))
 
 

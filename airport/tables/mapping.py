@@ -13,7 +13,7 @@ from msgspec import Struct
 from airport.errors import InputError
 from airport.tables.cells import quoted
 from airport.tables.dates import DateOrder, date_order
-from airport.tables.fields import Clue, guess, sampled, says_utc, title_says_utc
+from airport.tables.fields import UTC, Clue, guess, matches, mostly, sampled, says_utc, title_says_utc
 from airport.tables.moments import Moments
 from airport.tables.reader import Table, TableFile, heading_key
 
@@ -127,8 +127,9 @@ class MappedFile:
             yield table._replace(columns={field: list(blank) for field in self.layout.FIELDS} | table.columns)
 
     def moments(self, zone: ZoneInfo, field: str, dates: Sequence[str], near: date | None) -> Moments:
-        """Returns a reader for the table's times, which are in UTC if the mapping or this heading says so."""
-        is_utc = says_utc(self.columns.get(field, "")) or title_says_utc(self.file.title)
+        """Returns a reader for the table's times, which are in UTC if the mapping or the table says so."""
+        zones = matches(self.file.sample, r"time ?zone|zeitzone|\btz\b", mostly(UTC.fullmatch))
+        is_utc = says_utc(self.columns.get(field, "")) or title_says_utc(self.file.title) or bool(zones)
         is_utc = is_utc if self.layout.utc is None else self.layout.utc
         order = self.layout.date_order or date_order(dates, near)
         return Moments(ZoneInfo("UTC") if is_utc else zone, order, near)

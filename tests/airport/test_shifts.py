@@ -109,6 +109,8 @@ DAYTIME, LATE = ("A", "6:00", "14:00"), ("B", "22:00", "30:00")
         (["Name,Start,End,Absent", "A,6:00,14:00,no", "C,6:00,14:00,yes"], [DAYTIME]),
         (["Name,2025-08-22", "A,06:00-14:00", "C,SICK 06:00-14:00"], [DAYTIME]),
         (["Name,Start,Duration", "A,6:00,8:00"], [DAYTIME]),
+        (["Name,Start (GMT+2),End (GMT+2)", "A,6:00,14:00"], [DAYTIME]),
+        (["Name,Start,End,Time Zone", "A,4:00,12:00,UTC"], [DAYTIME]),
         (["Shift,Start,End,Staff", "E,6:00,14:00,2"], [("E-1", *DAYTIME[1:]), ("E-2", *DAYTIME[1:])]),
         (["August 2025", "Name,21,22,23", "A,OFF,06:00-14:00,22:00-06:00"], [DAYTIME]),
         (["Employee,Shift", "A,06:00-14:00", "B,2200–0600", "C,OFF"], [DAYTIME, LATE]),

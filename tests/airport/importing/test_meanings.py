@@ -282,3 +282,19 @@ def test_an_encoding_may_be_named(gathered, caplog):
     table = f"flight,origin,destination,scheduled\nXA1,MUC,Plzeň,{AT}".encode("cp1250")
     assert gathered(table, encoding="cp1250").days()[0].flights[0].destination == "Plzeň"
     assert not caplog.text
+
+
+@pytest.mark.parametrize(
+    "source",
+    [
+        f"Flight,STD (UTC+2)\nXA1,{AT}",
+        f"All times in GMT +02:00\nFlight,STD\nXA1,{AT}",
+        f"All times local, not UTC\nFlight,STD\nXA1,{AT}",
+        "Flight,STD (UTC+00:00)\nXA1,2025-08-14 07:00",
+        "FLIGHT,STDUTC\nXA1,2025-08-14 07:00",
+    ],
+)
+def test_times_are_in_utc_only_if_that_is_what_is_said(imported, source):
+    heading = source.splitlines()[-2].partition(",")[2]
+    mapping = f'columns = {{ flight = "Flight", scheduled = "{heading}" }}'
+    assert imported(source, mapping, airport="MUC")[0][2] == "08-14T09:00+02"
