@@ -12,7 +12,7 @@ from airport.tables.cells import quoted
 from airport.tables.dates import from_unix_time, read_stamp, with_year
 from airport.tables.fields import filled
 from airport.tables.moments import Moments, clock_of, filled_down
-from airport.tables.reader import Table
+from airport.tables.reader import Table, TableFile
 
 log = logging.getLogger(__name__)
 
@@ -51,10 +51,12 @@ def fill_merged_dates(table: Table) -> None:
             log.warning("%s: rows without a date are taken to have that of the row above", table.path)
 
 
-def add_dates(table: Table, clocks: list[timedelta | None], first: date, title: str) -> None:
-    """Puts the times of day on the first day, or else on the title's. They may run on past midnight."""
+def add_dates(table: Table, clocks: list[timedelta | None], first: date, file: TableFile) -> None:
+    """Puts the times on the sheet's day, the first, or the title's or file's. They may pass midnight."""
+    day_in = Moments(ZoneInfo("UTC"), None).day_in
     if first == date.min:
-        first = Moments(ZoneInfo("UTC"), None).day_in(title) or first
+        first = day_in(file.title) or day_in(file.path.name) or first
+    first = (file.is_sheet and day_in(file.sheets[0].title)) or first
     if first == date.min:
         raise InputError(
             table.path, "has times of day and no dates: if it is one day's, give that with --from"

@@ -1,8 +1,10 @@
 """A guess holds only if the cells bear it out, and no column that changes a row's meaning is ignored."""
 
+import io
 import json
 from datetime import date
 
+import openpyxl
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -298,3 +300,14 @@ def test_times_are_in_utc_only_if_that_is_what_is_said(imported, source):
     heading = source.splitlines()[-2].partition(",")[2]
     mapping = f'columns = {{ flight = "Flight", scheduled = "{heading}" }}'
     assert imported(source, mapping, airport="MUC")[0][2] == "08-14T09:00+02"
+
+
+def test_each_sheet_of_a_workbook_has_the_date_of_its_name(imported):
+    book, saved = openpyxl.Workbook(), io.BytesIO()
+    for title in ("14.08.2025", "15.08.2025"):
+        sheet = book.create_sheet(title)
+        sheet.append(["flight", "scheduled"])
+        sheet.append(["XA1", "09:00"])
+    book.save(saved)
+    for options in ({}, {"first": date(2025, 8, 14)}):
+        assert [row[0] for row in imported(saved.getvalue(), airport="MUC", **options)] == ["08-14", "08-15"]
