@@ -12,12 +12,12 @@ from msgspec import to_builtins
 from airport.airport_codes import airport_code, listed_zone
 from airport.files import write_file
 from airport.importing.flight_table import guessed
-from airport.importing.meanings import cancels, flag
+from airport.importing.meanings import WHY_CANCELLED, cancels, flag
 from airport.importing.scan_words import by_words
 from airport.importing.sources import Sources
 from airport.tables.cells import quoted
 from airport.tables.dates import DateOrder, date_order, read_clock
-from airport.tables.fields import Sample, filled, reads, sampled, says_utc
+from airport.tables.fields import Sample, filled, reads, sampled, says_utc, words
 from airport.tables.mapping import Layout, MappedFile
 
 MOST_STATUSES = 40
@@ -46,7 +46,8 @@ def _draft(sources: Sources, points: Mapping[str, str]) -> Iterator[str]:
         file = sources.flight_tables[0]
         columns = guessed(file, mapping, sources.terms)
         yield from _flight_hints(file.sample, columns, mapping.airport)
-        settings = _statuses(filled(sampled(file.sample, columns, "cancelled")))
+        says_why = re.search(WHY_CANCELLED, words(columns.get("cancelled", "")))
+        settings = {} if says_why else _statuses(filled(sampled(file.sample, columns, "cancelled")))
         yield from _section("", file.sample, columns, mapping, sources, settings, ("flight", "scheduled"))
     else:
         yield from _section("", {}, {}, mapping, sources, {}, ())

@@ -21,7 +21,7 @@ _ARRIVAL = r"\b(?:arr|ankunft|llegada|chegada|inbound|[sae](?:ta|ibt|ldt)\b)|^(?
 _SCHEDULED = r"sched|\bplan|geplan[td]|\bstd\b|\bsobt|\bcrs|\bsoll|prevu|previst|program|\bfiled"
 _ACTUAL = r"\bact|effe[ck]t|\breal|\batd\b|\baobt|\bist\b|tatsach|reel|departed"
 _ESTIMATED = r"\best|\betd\b|\b[et]obt|expect|revised|erwartet|verwacht|voraus|latest|\bnew\b"
-_NOT_A_DAY = rf"{_ARRIVAL}|updat|creat"
+_NOT_A_DAY = rf"{_ARRIVAL}|updat|creat|cancel"
 _NOT_DEPARTURE = rf"{_NOT_A_DAY}|modif|board|check|gate|{fields.START}|\bclos|\bend|runway|take ?off|wheels"
 _NOT_A_TIME = rf"{_NOT_DEPARTURE}|dist|dura|elaps|seat|pax|bag|fuel"
 _NOT_A_NUMBER = (
@@ -197,7 +197,8 @@ def guess_columns(sample: Sample, known: Mapping[str, str], airport: str | None)
             sample, [Clue("airline", "", codes, rf"{_ARRIVAL}|term|country|state")], columns
         )
     spare = {heading: filled(texts) for heading, texts in sample.items() if heading not in columns.values()}
-    found = {"cancelled": _status(spare), "operating": operating_column(sample, spare, columns)}
+    status = _status(spare, len(sampled(sample, columns, "flight")))
+    found = {"cancelled": status, "operating": operating_column(sample, spare, columns)}
     columns |= {field: heading for field, heading in found.items() if heading and field not in columns}
     if fields.matches(spare, rf"(?=.*(?:{_ARRIVAL})).*(?:{FLIGHT})", _FLIGHTS):
         # Each row is an aircraft's turnaround, so its origin is the arrival's.
@@ -258,13 +259,14 @@ def _day_flags(sample: Sample) -> dict[str, str]:
     return numbered("weekdays", days) if len(days) == 7 else {}
 
 
-def _status(spare: Sample) -> str | None:
+def _status(spare: Sample, rows: int) -> str | None:
     """Returns the column that tells of the most cancellations. A code such as CX needs a heading to match."""
 
     def told(heading: str) -> int | None:
         texts, name = spare[heading], words(heading)
-        if re.search(meanings.CANCELLATION, name) and (_are_flags(texts) or not texts):
-            return sum(bool(flag(text)) for text in texts)
+        says_why = re.search(meanings.WHY_CANCELLED, name) and len(texts) < rows
+        if says_why or (re.search(meanings.CANCELLATION, name) and (_are_flags(texts) or not texts)):
+            return sum(flag(text) is not False for text in texts)
         is_known = mostly(lambda text: len(text) > 4 and cancels(text) is not None)(texts)
         if re.search(_ARRIVAL, name) or not (
             re.search(STATUS, name) or (is_known and any(map(cancels, texts)))

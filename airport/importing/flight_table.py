@@ -302,6 +302,8 @@ class FlightTable:
             if word in map(str.casefold, listed):
                 return verdict
         is_flag = re.search(meanings.CANCELLATION, heading := words(self._found["cancelled"]))
+        if re.search(meanings.WHY_CANCELLED, heading) and mapping.cancelled_values is None:
+            return meanings.flag(text) is not False
         is_status = (
             mapping.cancelled_values is not None or "cancelled" in self._extra or re.search(STATUS, heading)
         )

@@ -11,10 +11,17 @@ from airport.tables.dates import read_weekdays
 from airport.tables.fields import filled, words
 
 PASSENGER_SERVICES = frozenset("JSGBQRCOL")  # scheduled, extra and charter; the others carry no bags
-DEPARTING = re.compile(r"d|dep|depart(?:ures?|ing)?|out(?:bound)?|s|start|abflug|salida|partida|partenza")
-ARRIVING = re.compile(r"a|arr|arriv(?:als?|ing|ee|o)|in(?:bound)?|l|landung|ankunft|llegada|chegada")
+DEPARTING = re.compile(
+    r"d|dep|depart(?:s|ures?|ing)?|out(?:bound|going)?|s|start|take ?off|abflug|salidas?"
+    r"|partidas?|partenz[ae]|vertrek|a[vf]gang|decol+agem?|despegue"
+)
+ARRIVING = re.compile(
+    r"a|arr|arriv(?:als?|ing|ees?|o|i)|in(?:bound|coming)?|l|land[iu]ng|ankunft|llegadas?|chegadas?"
+    r"|a?ankomst|pouso|at+er+i[sz]+a[gj]e"
+)
 
-CANCELLATION = "cancel|annul|delet|remov"  # in the heading of a flag
+CANCELLATION = r"cancel|an+ul|delet|remov|storn|gestrichen|\b(?:cnl|cncl|cnx|canx|cxl)d?\b"  # in a heading
+WHY_CANCELLED = rf"(?=.*(?:{CANCELLATION})).*(?:reason|cause|grund|date|time|\bat$|\bon$)"  # any cell cancels
 PERIOD = re.compile(
     r"(\S{7,11}?|\d\d? ?[A-Za-z]{3}) ?"
     r"(?:–| - |to|bis|(?<=[A-Za-z.]\d\d)-|(?<=[A-Za-z])-(?=\d\d?\D+$)|(?<=\d{4})-(?=\d\d\D\w+\W?\d\d))"
@@ -22,8 +29,8 @@ PERIOD = re.compile(
 )
 NUMBER_PAIR = re.compile(r"(\w{2,3}? ?)(\d{1,4}) ?/ ?(\1?\d{1,4})")  # as in XA100/101
 
-_YES = re.compile(r"true|yes|y|x|ja|wahr|1(?:[.,]0*)?")
-_NO = re.compile(r"false|no|n|nein|falsch|0(?:[.,]0*)?")
+_YES = re.compile(r"(?i:true|yes|y|x|ja|wahr|oui|vrai|s[ií]|sim)|t|-?1(?:[.,]0*)?")
+_NO = re.compile(r"(?i:false|non?|n|nein?|falsch|faux|nee|nej|n[aã]o)|f|0(?:[.,]0*)?")  # F may be Friday
 _CANCELLED = re.compile(
     r"cancel|an+ul|delet|remov|withdr|suspend|not? op|non op|gestrichen|ausgefallen|storn|geloscht|suppr"
     r"|instal?ld|innstilt|aflyst|peruttu|odwo|zrusen|iptal|n[ao]o? realiz"
@@ -48,8 +55,7 @@ _CABINS = re.compile(
 
 def flag(text: str) -> bool | None:
     """Returns yes or no, or None if the cell says neither. A blank one says no."""
-    word = text.casefold()
-    return True if _YES.fullmatch(word) else False if is_blank(word) or _NO.fullmatch(word) else None
+    return True if _YES.fullmatch(text) else False if is_blank(text) or _NO.fullmatch(text) else None
 
 
 @lru_cache(4096)
@@ -97,7 +103,9 @@ def stops(route: str) -> list[str]:
 def weekdays(texts: Sequence[str]) -> frozenset[int]:
     """Returns days from 1 for Monday, of one cell or of a flag for each day."""
     if len(texts) == 7:
-        return frozenset(day for day, text in enumerate(texts, 1) if flag(text) is not False and text != ".")
+        return frozenset(
+            day for day, text in enumerate(texts, 1) if flag(text.upper()) is not False and text != "."
+        )
     return read_weekdays(texts[0])
 
 

@@ -311,3 +311,28 @@ def test_each_sheet_of_a_workbook_has_the_date_of_its_name(imported):
     book.save(saved)
     for options in ({}, {"first": date(2025, 8, 14)}):
         assert [row[0] for row in imported(saved.getvalue(), airport="MUC", **options)] == ["08-14", "08-15"]
+
+
+@pytest.mark.parametrize(
+    ("heading", "flies", "does_not"),
+    [
+        ("Richting", "Vertrek", "Aankomst"),
+        ("Retning", "Avgang", "Ankomst"),
+        ("Tipo", "Salidas", "Llegadas"),
+        ("Operation", "Take-off", "Landing"),
+        ("Movimento", "Decolagem", "Pouso"),
+        ("CNL", "", "Y"),
+        ("Storniert", "nein", "ja"),
+        ("Annulé", "non", "oui"),
+        ("Cancelled", "0", "-1"),
+        ("is_cancelled", "f", "t"),
+        ("is_codeshare", "f", "t"),
+        ("Cargo", "No", "Sí"),
+        ("Cancellation Reason", "", "Weather"),
+        ("Cancelled At", "", "2025-08-13 18:00"),
+        ("Cancellation Date", "", "2025-08-13"),
+    ],
+)
+def test_a_column_that_says_whether_a_row_departs_is_read(by_draft, heading, flies, does_not):
+    found = by_draft(f"Flight,STD,To,{heading}\nXA1,{AT},LIS,{flies}\nXA2,{AT},OSL,{does_not}")
+    assert [name for name, departure in found.items() if not departure.cancelled] == ["XA1"]
