@@ -32,6 +32,7 @@ _DEPARTURE = r"\bdep|abflug|salida|partida|partenza|vertrek|off block"
 _DELAY = r"delay|verspat|retard|retraso|atraso|ritardo"
 _AIRCRAFT = r"aircraft|plane|equip|\beqp|\btyp|model|flugzeug|avion|aeronave|\ba ?c\b"
 _WEEKDAYS = r"days|\bdow|freq|pattern|\bop\b|tage|jours|dias"
+_DAY_PATTERN = re.compile("".join(f"[{day} ._-]" for day in range(1, 8)))  # such as 1.3.5..
 _CABIN = r"first|\bfst\b|\bbus|\bbiz|\beco|coach|\bprem|cabin|class|klasse|\b[fjcwy]\b"
 _NO_CAPACITY = rf"sold|avail|book|free|occup|empty|left|factor|{_ARRIVAL}"
 _SEATS = r"seat|sitz|siege|asiento|assento|posti|capacity|config|\bcap\b|max pax|plazas|stoel"
@@ -142,6 +143,7 @@ _CLUES = (
     Clue("stops", r"^(?:\w+ of |num )?stops$", _NUMBERS),
     Clue("until", _LAST_DAY, _DATES, unless=_ARRIVAL),
     Clue("weekdays", _WEEKDAYS, _are_weekdays),
+    Clue("weekdays", "", lambda texts: any(map(_DAY_PATTERN.fullmatch, texts)) and _are_weekdays(texts)),
     Clue("date", _FIRST_DAY, _DATES, unless=rf"{_NOT_A_DAY}|modif|\bact"),
     Clue("delay", _DELAY, _read_by(meanings.delay), rf"{_ARRIVAL}|code|reas|caus"),
     Clue("seats", _SEATS, _read_by(lambda text: meanings.seats([text])), rf"{_CABIN}|{_NO_CAPACITY}"),
@@ -223,7 +225,8 @@ def guess_columns(sample: Sample, known: Mapping[str, str], airport: str | None)
         readable = Clue("weekdays", rf"day|{_WEEKDAYS}", _read_by(read_weekdays))
         # One that can't be read must stop the import, or the flight would be put on every day.
         unreadable = Clue("weekdays", r"^(?:op\w* |week ?)?days(?: of \w+)?$|\bdow|^freq|pattern", bool)
-        columns = fields.guess(sample, [readable, unreadable], columns)
+        marked = {} if "weekdays" in columns else _days_by_place(sample, columns)
+        columns = fields.guess(sample, [readable, unreadable], marked | columns)
     if "date" not in known and not _needs_date(sample, columns):
         columns.pop("date", None)
     return columns
@@ -257,6 +260,15 @@ def _day_flags(sample: Sample) -> dict[str, str]:
     }
     days = [found[day] for day in range(1, 8) if day in found]
     return numbered("weekdays", days) if len(days) == 7 else {}
+
+
+def _days_by_place(sample: Sample, columns: Mapping[str, str]) -> dict[str, str]:
+    """Takes seven columns of marks as Monday to Sunday. Fewer, or with Sunday first, can't be read."""
+    are_marks = mostly(lambda text: len(text) == 1, or_empty=True)
+    marks = fields.matches(sample, r"^\w{0,4}$", are_marks, taken=columns.values())
+    if len(marks) == 7 and not re.match("s|d[io]|zo", words(marks[0])):
+        return numbered("weekdays", marks)
+    return {"qualifier": marks[0]} if marks[4:] else {}
 
 
 def _status(spare: Sample, rows: int) -> str | None:

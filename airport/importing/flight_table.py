@@ -204,6 +204,8 @@ class FlightTable:
         if "until" in self._found and self._found["until"] == self._found.get("date"):
             periods = [meanings.PERIOD.fullmatch(text) or (text,) * 3 for text in columns["date"]]
             columns["date"], columns["until"] = ([period[end] for period in periods] for end in (1, 2))
+        if "weekdays+2" not in columns and set("".join(columns.get("weekdays", ()))) == {"0", "1"}:
+            columns["weekdays"] = [days and days.zfill(7) for days in columns["weekdays"]]
         missing = [field for field in ("year", "month", "day") if field not in self._found]
         if "date" in self._found:
             fill_merged_dates(self._table)

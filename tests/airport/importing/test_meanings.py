@@ -336,3 +336,34 @@ def test_each_sheet_of_a_workbook_has_the_date_of_its_name(imported):
 def test_a_column_that_says_whether_a_row_departs_is_read(by_draft, heading, flies, does_not):
     found = by_draft(f"Flight,STD,To,{heading}\nXA1,{AT},LIS,{flies}\nXA2,{AT},OSL,{does_not}")
     assert [name for name, departure in found.items() if not departure.cancelled] == ["XA1"]
+
+
+@pytest.mark.parametrize(
+    ("headings", "cells"),
+    [
+        ("Dal,Al,Giorni", "1.3...."),
+        ("gültig von,gültig bis,VT", "1-3----"),
+        ("Début,Fin,Lun,Mar,Mer,Jeu,Ven,Sam,Dim", "x,,x,,,,"),
+        ("Valid From,Valid To,Day1,Day2,Day3,Day4,Day5,Day6,Day7", "1,0,1,0,0,0,0"),
+    ],
+)
+def test_days_of_operation_are_told_by_their_cells(imported, drafted, headings, cells):
+    source = f"Flight,STD,{headings}\nXA1,09:00,2025-08-11,2025-08-17,{cells}"
+    assert [row[0] for row in imported(source, drafted(source, airport="MUC"))] == ["08-11", "08-13"]
+
+
+@pytest.mark.parametrize("days", ["M,T,W,T,F,S,S", "Dom,Seg,Ter,Qua,Qui,Sex,Sab"])
+def test_marks_for_days_that_cannot_be_told_stop_the_import(by_draft, days):
+    with pytest.raises(NeedsMapping, match="seems to change the days"):
+        by_draft(f"Flight,STD,Valid From,Valid To,{days}\nXA1,09:00,2025-08-11,2025-08-17,x,,x,,,,")
+
+
+def test_flags_for_weekdays_may_have_lost_their_zeros(imported, drafted):
+    rows = (f"XA{n},09:00,2025-08-11,2025-08-17,{days}" for n, days in enumerate((1010000, 100, 1), 1))
+    source = "\n".join(["Flight,STD,Valid From,Valid To,Days", *rows])
+    assert [row[0][3:] for row in imported(source, drafted(source, airport="MUC"))] == [
+        "11",
+        "13",
+        "15",
+        "17",
+    ]
