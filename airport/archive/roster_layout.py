@@ -10,8 +10,9 @@ from airport.tables.cells import is_blank, quoted
 from airport.tables.fields import CAROUSEL, COMPANY, DATE, END, PERSON, START, Clue, anything, mostly, words
 from airport.tables.headings import with_own_headings
 from airport.tables.mapping import Layout, MappedFile, NeedsMapping
-from airport.tables.moments import SPAN, clock_of, filled_down, numbers_as_clocks
+from airport.tables.moments import SPAN, WEEK, clock_of, filled_down, numbers_as_clocks
 from airport.tables.reader import Row, Table, TableFile, in_one_piece
+from airport.wording import some
 
 _BREAK = r"break|pause|\brest\b|lunch|\bmeal|descanso|pausa|pauze|^unpaid"
 _STAFF_NUMBER = rf"(?:{PERSON}).*(?:\bid\b|\bn[or]\b|num|badge|code)|badge|matricul|^id$"
@@ -53,6 +54,7 @@ _CLUES = (
     Clue("handler", r"name|\bagent|\buser|\bnom|\bwho\b|naam|operator", anything, unless="shift|first|vor"),
     Clue("company", COMPANY, anything),
     Clue("level", r"level|skill|qualif|stufe|niveau|grade", mostly(re.compile(r"1?\d(?:\.0)?").fullmatch)),
+    Clue("week", WEEK, _ARE_DATES),
     Clue("end_date", END, _ARE_DATES, unless="time|zeit"),
     Clue("date", DATE, _ARE_DATES),
     Clue("date", rf"{DATE}|days|wochentag|\btage\b", mostly(fields.is_day), unless="off|rest|frei"),
@@ -87,7 +89,7 @@ class RosterLayout(Layout, frozen=True, kw_only=True):
 
     FIELDS = (
         *("handler", "date", "start", "end", "end_date", "hours", "shift", "status", "count"),
-        *("company", "level", "place", "flight"),
+        *("company", "level", "place", "flight", "week"),
         *("break_minutes", "break_from", "break_until", "break_start", "break_end"),
     )
 
@@ -123,7 +125,7 @@ class RosterFile(MappedFile):
         self._grid = self._grid_cells()
         if self._grid:
             self.spread = [heading for _, headings in self._grid for heading in headings]
-            kept = ("handler", "handler+2", "company", "level", "place", "status", "date")
+            kept = ("handler", "handler+2", "company", "level", "place", "week", "status", "date")
             columns = {f: h for f, h in self.columns.items() if f in kept and h not in self.spread}
             first = [heading for heading in file.sample if heading not in self.spread][:1]
             self.columns = dict(zip(["handler"] * ("date" not in columns), first, strict=False)) | columns
@@ -176,8 +178,12 @@ class RosterFile(MappedFile):
 
     def shifts(self) -> Table:
         """Returns a row for each shift, with every field, under the number of the row that it came from."""
+        spare = fields.matches(self.file.sample, "", mostly(SPAN.fullmatch), _BREAK)
+        if not self._is_list and (lost := [heading for heading in spare if heading in self.unread])[1:]:
+            cause = f"the shifts under {some(list(map(quoted, lost)))} have no day that can be read"
+            raise InputError(self.file.path, f"{cause}: head them with dates such as 2025-08-21")
         table = in_one_piece(self.batches)
-        table.columns["date"] = filled_down(table.columns["date"])
+        table.columns.update({field: filled_down(table.columns[field]) for field in ("date", "week")})
         rows = [(number, shift) for number, row in table.rows() for shift in self._unfolded(row, number)]
         columns = {field: [shift[field] for _, shift in rows] for field in RosterLayout.FIELDS}
         numbers_as_clocks([columns[field] for field in _TIMES])

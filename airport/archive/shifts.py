@@ -47,11 +47,12 @@ def read_roster(file: RosterFile, airport: Airport, days: Sequence[date]) -> Dut
     """Returns every shift. Where neither a row nor the title has a date, it holds on each of `days`."""
     table = Columns(file.shifts())
     columns, numbers = table.table.columns, table.table.row_numbers
-    dates = columns["date"] + columns["end_date"] + columns["start"]
+    dates = columns["date"] + columns["end_date"] + columns["start"] + columns["week"]
     moments = file.moments(airport.zone, "start", dates, days[0])
     with_eve = [days[0] - timedelta(days=1), *days]  # whose night shifts reach the first
     in_title = moments.day_in(f"{file.file.path.name} {file.file.title}")
     titled = in_title if days[1:] else None  # a single day's folder or flights say more than a title
+    usual_days = (days[1:] and moments.week_in(file.file.title)) or with_eve
     in_hours = _are_hours(words(file.columns.get("break_minutes", "")), columns["break_minutes"])
     has_24_hours = any(_shows_24_hours(text) for field in ("start", "end") for text in columns[field])
     longest = LONGEST_LIKELY_SHIFT + 2 * HOUR * has_24_hours
@@ -64,8 +65,9 @@ def read_roster(file: RosterFile, airport: Airport, days: Sequence[date]) -> Dut
     ):
         row = {field: "" if is_blank(texts[index]) else texts[index] for field, texts in columns.items()}
         try:
+            among = (row["week"] and moments.week_in(f"{file.columns['week']} {row['week']}")) or usual_days
             own: Sequence[date | None] = (
-                read_cell(row, "date", partial(moments.days, among=with_eve)) if row["date"] else [titled]
+                read_cell(row, "date", partial(moments.days, among=among)) if row["date"] else [titled]
             )
             file.left_out.update(["as they are for other weekdays"] * (not own))
             for day in days if own == [None] and clock_of(row["start"]) else own:

@@ -32,8 +32,11 @@ class DayOrMonth(ValueError):
 
 
 _MONTH_NAMES = (
-    *("january januar", "february februar", "march märz mrz", "april", "may mai", "june juni", "july juli"),
-    *("august", "september", "october oktober", "november", "december dezember"),
+    *("january januari janvier enero gennaio", "february februari février fevrier febrero febbraio"),
+    *("march märz mrz mars marzo maart mrt", "april avril abril aprile", "may mai mayo maggio mei"),
+    *("june juni juin junio giugno", "july juli juillet julio luglio", "augustus août aout agosto"),
+    *("september septembre septiembre settembre", "october oktober octobre octubre ottobre"),
+    *("november novembre noviembre", "december dezember décembre decembre diciembre dicembre"),
 )
 _MONTHS = {
     word[:length]: month
@@ -42,14 +45,17 @@ _MONTHS = {
     for length in range(3, len(word) + 1)
 }
 _DAY_NAMES = (
-    *("monday montag", "tuesday dienstag", "wednesday mittwoch", "thursday donnerstag", "friday freitag"),
-    *("saturday samstag", "sunday sonntag"),
+    *("monday montag maandag lundi lunes lunedì", "tuesday dienstag dinsdag mardi martes martedì"),
+    "wednesday mittwoch woensdag mercredi miércoles mercoledì",
+    "thursday donnerstag donderdag jeudi jueves giovedì",
+    *("friday freitag vrijdag vendredi viernes venerdì", "saturday samstag zaterdag samedi sábado sabato"),
+    "sunday sonntag zondag dimanche domingo domenica",
 )
 _WEEKDAYS = {
     word[:length]: day
     for day, words in enumerate(_DAY_NAMES, 1)
     for word in words.split()
-    for length in range(2, len(word) + 1)
+    for length in range(2 if word.endswith(("day", "ag", "woch")) else 5, len(word) + 1)  # Mar is a month
 }
 _YEAR = r"(?P<year>\d{4}|\d\d)"
 _WORD = r"(?P<month>[^\W\d]{3,9})"
@@ -103,7 +109,7 @@ def read_stamp(text: str, order: DateOrder | None = None) -> Stamp:
 
 
 def weekday_of(text: str) -> int | None:
-    """Returns the day that an English or German name or its start means, from 1 for Monday."""
+    """Returns the day that a name or its start means, from 1 for Monday."""
     return _WEEKDAYS.get(word := text.lower().rstrip(".")) or _WEEKDAYS.get(word.removesuffix("s"))
 
 

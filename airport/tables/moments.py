@@ -20,12 +20,13 @@ from airport.tables.dates import (
     read_stamp,
     with_year,
 )
-from airport.tables.fields import is_date, named_days
+from airport.tables.fields import is_date, named_days, words
 
-_CLOCK = r"\d{1,2}(?:[:.h]?\d\d)?(?::\d\d)? ?(?:[ap](?:\.?m\.?|\b))?"
+_CLOCK = r"\d{1,2}(?:[:.h]?\d\d)?(?::\d\d)? ?(?:[ap](?:\.?m\.?|\b)|h\b)?"
 SPAN = re.compile(
     rf"(?<![\d:./-])({_CLOCK}) ?(?:-|–|—|to|bis) ?({_CLOCK})(?![\d:]|[./-]\d{{2,4}}(?:$|[ T]))", re.I
 )
+WEEK = r"\bweek\b|woche\b|semaine|\bw [ce]\b"
 
 _LONG_CLOCK = re.compile(r"(?:(2[4-9]|[34]\d)|1900-01-01[T ](\d\d)):(\d\d)(?::\d\d)?")  # 30:15, in [hh]:mm
 _SUFFIX = re.compile(r"(.*\d|.*m) ?(?:\(?\+([12])\)?|(Z|[+-]\d\d:\d\d))", re.IGNORECASE)
@@ -68,6 +69,13 @@ class Moments:
             with suppress(ValueError):
                 days.add(self.day(found))
         return days.pop() if len(days) == 1 else None
+
+    def week_in(self, text: str) -> list[date]:
+        """Returns the days of a week such as `Week commencing 4 August 2025`, if the text names one."""
+        if not (re.search(WEEK, words(text[:1000])) and (day := self.day_in(text))):
+            return []
+        step = -1 if re.search(r"week end|\bw e\b", words(text[:1000])) else 1
+        return [day + timedelta(step * count) for count in range(7)]
 
     def at(self, text: str, day: date | None, after: Time | None = None) -> Time:
         """Returns a cell's moment. A time of day alone is on `day`, or else the next that comes `after`."""

@@ -109,6 +109,12 @@ DAYTIME, LATE = ("A", "6:00", "14:00"), ("B", "22:00", "30:00")
         (["Name,Start,End,Absent", "A,6:00,14:00,no", "C,6:00,14:00,yes"], [DAYTIME]),
         (["Name,2025-08-22", "A,06:00-14:00", "C,SICK 06:00-14:00"], [DAYTIME]),
         (["Name,Start,Duration", "A,6:00,8:00"], [DAYTIME]),
+        (["Nombre,Lunes,Jueves,Viernes", "A,7-15,,6-14"], [DAYTIME]),
+        (["Naam,ma,di,wo,do,vr", "A,7-15,,,,6-14"], [DAYTIME]),
+        (["Nom,jeudi 21 août,vendredi 22 août", "A,,6h-14h", "B,6h-14h,"], [DAYTIME]),
+        (["Name,Fecha,Start,End", "A,22-ago-2025,6:00,14:00", "B,25-ago-2025,6:00,14:00"], [DAYTIME]),
+        (["Name,Week of,Thu,Fri", "A,2025-08-18,,6-14", "B,2025-08-25,,6-14"], [DAYTIME]),
+        (["Name,Week ending,Thu,Fri", "B,2025-08-17,,6-14", "A,2025-08-24,,6-14"], [DAYTIME]),
         (["Name,Start (GMT+2),End (GMT+2)", "A,6:00,14:00"], [DAYTIME]),
         (["Name,Start,End,Time Zone", "A,4:00,12:00,UTC"], [DAYTIME]),
         (["Shift,Start,End,Staff", "E,6:00,14:00,2"], [("E-1", *DAYTIME[1:]), ("E-2", *DAYTIME[1:])]),
@@ -148,6 +154,11 @@ def test_days_that_cannot_be_read_are_not_all_put_on_one(folder):
         "date: '21'"
         in causes(folder, "shifts", "Name,Day,Start,End", "A,21,6:00,14:00", "B,22,6:00,14:00")[2]
     )
+
+
+def test_a_grid_of_days_that_cannot_be_read_is_not_taken_for_one_day(folder):
+    found = causes(folder, "shifts", "Name,Pon,Wt,Czw", "A,6-14,7-15,8-16")
+    assert "shifts under 'Wt', 'Czw'" in found[None]
 
 
 def test_a_roster_with_another_days_title_gets_a_warning(folder):

@@ -477,3 +477,12 @@ def test_a_day_that_the_service_recorded_is_never_modelled(tmp_path, clean):
     with pytest.raises(BeltwiseError, match="is a recorded day, which is never modelled"):
         beltwise.import_files(table, out=tmp_path, model_bags=True, overwrite=True)
     assert files(tmp_path) == before
+
+
+def test_a_grid_of_weekdays_holds_in_the_week_of_its_title(run):
+    def week(monday, hours):
+        return [[f"Week commencing {monday} August 2025"], ["Name", "Wed", "Thu"], ["A101", hours, hours]]
+
+    imported = run(roster_xlsx={"Last": week(4, "07:00-15:00"), "This": week(11, "05:00-13:00")})
+    shifts = read_day(imported.archive / "2025-08-14").shifts
+    assert [shift.start for shift in shifts] == [moment("2025-08-14 05:00")]
