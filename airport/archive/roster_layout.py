@@ -16,6 +16,8 @@ from airport.wording import some
 
 _BREAK = r"break|pause|\brest\b|lunch|\bmeal|descanso|pausa|pauze|^unpaid"
 _STAFF_NUMBER = rf"(?:{PERSON}).*(?:\bid\b|\bn[or]\b|num|badge|code)|badge|matricul|^id$"
+_GIVEN_NAME = r"^(?:first|given|fore|vor) ?name|^prenom|^voornaam|^nombre$|^nome$"
+_NAME = r"(?:last|family|sur|nach) ?name|^name$|^nom$|^apellido|^cognome|^(?:achter)?naam"
 _OFF = re.compile(
     r"[-–—x./0]*|(?:day )?off|r?do|free|frei|rest|leave|annual leave|a/?l|holiday|vacation|sick|absent|urlaub"
     r"|krank|ferien|repos|cong[eé]|libre|vrij",
@@ -50,7 +52,7 @@ _ARE_TIMES, _ARE_DATES = mostly(_is_time, or_empty=True), mostly(fields.is_date)
 _CLUES = (
     Clue("handler", _STAFF_NUMBER, anything),
     Clue("company", COMPANY, anything, unless=r"^agent"),
-    Clue("handler", PERSON, anything, unless="count|needed|required"),
+    Clue("handler", PERSON, anything, unless="count|needed|required|type|group|categor|status|class"),
     Clue("handler", r"name|\bagent|\buser|\bnom|\bwho\b|naam|operator", anything, unless="shift|first|vor"),
     Clue("company", COMPANY, anything),
     Clue("level", r"level|skill|qualif|stufe|niveau|grade", mostly(re.compile(r"1?\d(?:\.0)?").fullmatch)),
@@ -119,9 +121,10 @@ class RosterFile(MappedFile):
             self.columns = {own.get(field, field): heading for field, heading in self.columns.items()}
         if "end" in self.columns:
             self.columns.pop("hours", None)
-        for heading in fields.matches(file.sample, "^(?:first|given) name|^vorname", anything)[:1]:
-            if re.search("last|family|surname|nachname", words(self.columns.get("handler", ""))):
-                self.columns |= {"handler": heading, "handler+2": self.columns["handler"]}
+        given = fields.matches(file.sample, _GIVEN_NAME, anything)
+        names = list(dict.fromkeys(given + fields.matches(file.sample, _NAME, anything)))
+        if len(names) == 2 and self.columns.get("handler") in names:
+            self.columns |= {"handler": names[0], "handler+2": names[1]}
         self._grid = self._grid_cells()
         if self._grid:
             self.spread = [heading for _, headings in self._grid for heading in headings]

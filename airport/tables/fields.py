@@ -37,6 +37,7 @@ END = r"\bend|\buntil\b|\btill?\b|\bto\b|\bbis\b|\bfin|hasta|\btot\b|\bclos|schl
 UTC = re.compile(r"(?i)(?:etc/)?(?:utc|gmt)|[uz]|zulu|\+00:?00")  # in a column of zones or time modes
 
 _NOT_UTC = re.compile(r"(?i)(?:utc|gmt) ?[-+−] ?0?[1-9]|(?:not|nicht) (?:in )?(?:utc|gmt)")
+_ASIDE = re.compile(r"export|print|updat|modif|birth|geburt|\bhire|eintritt|manager|supervis")
 _NO_WORD = "(?!)"  # matches no heading
 _SERIAL_TIME = re.compile(r"[2-7]\d{4}[.,]0*[1-9]\d*")  # a spreadsheet's day number with a time of day
 
@@ -62,15 +63,19 @@ def guess(sample: Sample, clues: Iterable[Clue], known: Mapping[str, str] = {}) 
 def matches(
     sample: Sample, named: str, fits: Test, unless: str = _NO_WORD, taken: Collection[str] = ()
 ) -> list[str]:
-    """Returns every heading not yet `taken` that has the words `named` and not `unless`, if its cells fit."""
-    return [
+    """Returns every heading not yet `taken` that has the words `named` and not `unless`, if its cells fit.
+
+    One that is about the export itself, or a person's past or superior, comes last.
+    """
+    found = (
         heading
         for heading, texts in sample.items()
         if heading not in taken
         and re.search(named, words(heading))
         and not re.search(unless, words(heading))
         and fits(filled(texts))
-    ]
+    )
+    return sorted(found, key=lambda heading: bool(_ASIDE.search(words(heading))))
 
 
 def sampled(sample: Sample, columns: Mapping[str, str], field: str) -> Sequence[str]:

@@ -486,3 +486,9 @@ def test_a_grid_of_weekdays_holds_in_the_week_of_its_title(run):
     imported = run(roster_xlsx={"Last": week(4, "07:00-15:00"), "This": week(11, "05:00-13:00")})
     shifts = read_day(imported.archive / "2025-08-14").shifts
     assert [shift.start for shift in shifts] == [moment("2025-08-14 05:00")]
+
+
+def test_a_column_about_the_export_itself_comes_last(run, clean):
+    header, *rows = scans_table()
+    scans = [["Export Timestamp", "Scan Time", *header[1:]], *(["2025-08-15 09:00:00", *row] for row in rows)]
+    assert days_of(run(scans_csv=scans)) == clean
