@@ -18,12 +18,16 @@ _BREAK = r"break|pause|\brest\b|lunch|\bmeal|descanso|pausa|pauze|^unpaid"
 _STAFF_NUMBER = rf"(?:{PERSON}).*(?:\bid\b|\bn[or]\b|num|badge|code)|badge|matricul|^id$"
 _GIVEN_NAME = r"^(?:first|given|fore|vor) ?name|^prenom|^voornaam|^nombre$|^nome$"
 _NAME = r"(?:last|family|sur|nach) ?name|^name$|^nom$|^apellido|^cognome|^(?:achter)?naam"
-_OFF = re.compile(
-    r"[-–—x./0]*|(?:day )?off|r?do|free|frei|rest|leave|annual leave|a/?l|holiday|vacation|sick|absent|urlaub"
-    r"|krank|ferien|repos|cong[eé]|libre|vrij",
-    re.IGNORECASE,
+_ABSENCE = (
+    r"(?:\w+ )?(?:leave|off)|holidays?|vacation|sick(?:ness)?|absen(?:t|ce)|pto|no.?show|\w*urlaub"
+    r"|krank\w*|ferien?|maladie|cong[eé]s?|vacaciones|malattia|ziek|verlof"
 )
-_AWAY = re.compile(r"(?i)cancel|delet|sick|leave|vacation|holiday$|absent|krank|urlaub|storn|\boff\b")
+_OFF = re.compile(rf"(?i)[-–—x./0:]*|r?do|free|frei|rest|a/?l|repos|libre|vrij|{_ABSENCE}")
+# A remark tells of its own row only by its first words, and not if somebody stands in.
+_AWAY = re.compile(
+    rf"(?i)^(?!public|bank|.*(?:\bcover(?:s|ing|$| for)|vertretung))\W*(?:\w+\W+){{0,2}}"
+    rf"(?:cancel|delet|storn|(?:{_ABSENCE})\b)|^(?:(?:meal|lunch) )?(?:break|lunch|pause)$"
+)
 _YES = re.compile(r"(?i)y|yes|true|x|ja|1")
 _SHIFT = re.compile(
     rf"{SPAN.pattern}(?:\W*(?:{_BREAK})\W*(?:(\d{{1,3}}) ?(?:min\w*|'|(?=\W*$)))?\W*(?:{SPAN.pattern})?\)?)?",
@@ -40,7 +44,7 @@ def _is_time(text: str) -> bool:
 
 def _is_away(status: str) -> bool:
     """Says whether a row's status means that its shift is not worked."""
-    return bool(_AWAY.search(status))
+    return bool(_AWAY.search(status[:200].replace("_", " ")))
 
 
 def _is_length(text: str) -> bool:
@@ -49,6 +53,7 @@ def _is_length(text: str) -> bool:
 
 
 _ARE_TIMES, _ARE_DATES = mostly(_is_time, or_empty=True), mostly(fields.is_date)
+_ABSENT = Clue("status", "", lambda texts: any(re.fullmatch(_ABSENCE, t.lower()) for t in texts), "name|^nom")
 _CLUES = (
     Clue("handler", _STAFF_NUMBER, anything),
     Clue("company", COMPANY, anything, unless=r"^agent"),
@@ -63,7 +68,7 @@ _CLUES = (
     # Days that can't be read must be refused, or all shifts would fall on one.
     Clue("date", r"^(?:work |shift )?(?:days?|date|datum|weekday)$", lambda texts: len(set(texts)) > 1),
     Clue("status", r"statu|type|absen|remark|\bart\b|activity", lambda texts: any(map(_is_away, texts))),
-    Clue("status", _AWAY.pattern, lambda texts: any(map(_YES.fullmatch, texts))),
+    Clue("status", _AWAY.pattern, lambda texts: any(map(_YES.fullmatch, texts)), unless=_BREAK),
     Clue("count", r"^(?:count|people|headcount|quantity|qty|anzahl|workers)$", mostly(fields.is_number)),
     Clue(
         "break_minutes",
@@ -134,6 +139,7 @@ class RosterFile(MappedFile):
             self.columns = dict(zip(["handler"] * ("date" not in columns), first, strict=False)) | columns
         elif self._is_list:
             self.columns.pop("shift", None)
+            self.columns = fields.guess(file.sample, [_ABSENT] * ("status" not in layout.named), self.columns)
             self.columns |= self._further_pairs() if "end" in self.columns else {}
         self.needed = () if self.is_whole else ("handler", "start", "end")
 
@@ -212,12 +218,14 @@ class RosterFile(MappedFile):
         """Yields each shift in a row of the file."""
         if span := SPAN.fullmatch(row["break_start"]):
             row |= {"break_start": span[1], "break_end": span[2]}
-        if _is_away(self.columns["status"] if _YES.fullmatch(row["status"]) else row["status"]):
+        count = int(whole[1]) if (whole := re.fullmatch(r"(\d{1,3})(?:[.,]0+)?", row["count"])) else 1
+        status = words(self.columns["status"]) if _YES.fullmatch(row["status"]) else row["status"]
+        if _is_away(status) or not count:
             self.left_out["as not worked"] += 1
             return
         row |= {"handler": f"{row['handler']} {row.get('handler+2', '')}".strip(), "handler+2": ""}
-        if re.fullmatch(r"[2-9]|[1-9]\d\d?", count := row["count"]):
-            for person in range(1, int(count) + 1):
+        if count > 1:
+            for person in range(1, count + 1):
                 one = {"handler": f"{row['handler']}-{person}", "count": ""}
                 yield from self._unfolded(row | one, number)
             return
