@@ -7,6 +7,7 @@ from airport.crew import HandlerShift
 from airport.errors import InputError
 from airport.tables import fields
 from airport.tables.cells import is_blank, quoted
+from airport.tables.dates import minutes_in
 from airport.tables.fields import CAROUSEL, COMPANY, DATE, END, PERSON, START, Clue, anything, mostly, words
 from airport.tables.headings import with_own_headings
 from airport.tables.mapping import Layout, MappedFile, NeedsMapping
@@ -49,7 +50,8 @@ def _is_away(status: str) -> bool:
 
 def _is_length(text: str) -> bool:
     """Says whether the text could be a break's length."""
-    return bool(re.fullmatch(r"\d{1,3}(?:[.,]\d+)?(?: ?min\w*)?|PT\d+M|0?[0-2]:\d\d(?::00)?", text))
+    minutes = minutes_in(text)
+    return bool(re.fullmatch(r"\d{1,3}(?:[.,]\d+)?", text)) if minutes is None else minutes < 180
 
 
 _ARE_TIMES, _ARE_DATES = mostly(_is_time, or_empty=True), mostly(fields.is_date)
@@ -133,7 +135,17 @@ class RosterFile(MappedFile):
         self._grid = self._grid_cells()
         if self._grid:
             self.spread = [heading for _, headings in self._grid for heading in headings]
-            kept = ("handler", "handler+2", "company", "level", "place", "week", "status", "date")
+            kept = (
+                "handler",
+                "handler+2",
+                "company",
+                "level",
+                "place",
+                "week",
+                "status",
+                "date",
+                "break_minutes",
+            )
             columns = {f: h for f, h in self.columns.items() if f in kept and h not in self.spread}
             first = [heading for heading in file.sample if heading not in self.spread][:1]
             self.columns = dict(zip(["handler"] * ("date" not in columns), first, strict=False)) | columns

@@ -16,7 +16,7 @@ from airport.layout import Airport
 from airport.tables import cells
 from airport.tables.cells import is_blank, quoted
 from airport.tables.columns import Columns
-from airport.tables.dates import read_clock
+from airport.tables.dates import minutes_in, read_clock
 from airport.tables.fields import filled, is_moment, matches, mostly, words
 from airport.tables.moments import Moments, clock_of
 from airport.tables.reader import Row, read_cell
@@ -170,12 +170,14 @@ def _are_hours(heading: str, lengths: Sequence[str]) -> bool:
 
 
 def _minutes(text: str, in_hours: bool) -> int:
-    """Returns a length in minutes, also of a spreadsheet's 0:30, or of 0.5 hours."""
+    """Returns a length in minutes, also of 0:30 or 0.30, or of 0.5 hours."""
+    if (minutes := minutes_in(re.sub(r"^([01])[.,](15|30|45)$", r"\1:\2", text))) is not None:
+        return cells.count(str(minutes))
     if ":" in text:
         return read_clock(text) // timedelta(minutes=1)
     if not is_blank(text) and (in_hours or re.fullmatch(r"[01][.,](?:25|50?|75)", text)):
         return cells.count(str(round(cells.number(text) * 60)))
-    return cells.optional_count(re.sub(r"^PT| ?min\w*$|M$", "", text)) or 0
+    return cells.optional_count(text) or 0
 
 
 def on_day(duties: Sequence[Duty], day: Day) -> list[Duty]:

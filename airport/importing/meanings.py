@@ -7,7 +7,7 @@ from functools import lru_cache
 
 from airport.tables import cells
 from airport.tables.cells import is_blank
-from airport.tables.dates import read_weekdays
+from airport.tables.dates import minutes_in, read_weekdays
 from airport.tables.fields import filled, words
 
 PASSENGER_SERVICES = frozenset("JSGBQRCOL")  # scheduled, extra and charter; the others carry no bags
@@ -43,10 +43,6 @@ _FLYING = re.compile(
 _NO_PASSENGERS = re.compile(
     r"cargo|\bcgo\b|\bfrt\b|freight|fracht|\bfret\b|carga\b|\bmail\b|ferry|\bfry\b|\bpos\b|position|technical|training|\btest|empty|leerflug"
     r"|general aviation|business aviation|military"
-)
-_DURATION = re.compile(
-    r"([-+]?)(?:(\d\d?):(\d\d)(?::\d\d)?|(?:PT)?(?:(\d{1,3}) ?h[a-z]* ?)?(?:(\d{1,4}) ?(?:m|min[a-z]*))?)",
-    re.IGNORECASE,
 )
 _CABINS = re.compile(
     r"(?:[A-Z][0-9]{1,3}[ /.]?)+(?:VV.*)?|(?:[0-9]{1,3}[A-Z][ /.+]?)+|[0-9]{1,3}(?:[+/][0-9]{1,3})+"
@@ -89,10 +85,8 @@ def cabin_seats(cabins: str) -> int:
 @lru_cache(4096)
 def delay(text: str) -> Decimal:
     """Returns a delay's number, or the minutes of one such as `1:20`, `1h 20m` or `PT20M`."""
-    if not (parts := _DURATION.fullmatch(text)) or not any(parts.groups()[1:]):
-        return cells.number(text)
-    sign, hours, minutes = parts[1], parts[2] or parts[4] or 0, parts[3] or parts[5] or 0
-    return Decimal(f"{sign}{int(hours) * 60 + int(minutes)}")
+    minutes = minutes_in(text)
+    return cells.number(text) if minutes is None else Decimal(minutes)
 
 
 def stops(route: str) -> list[str]:

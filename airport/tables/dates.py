@@ -76,6 +76,10 @@ _CLOCK = re.compile(
     r"\s*+(?:(?P<half>[ap])\.?m\.?)?\s*+(?P<utc>z|utc|gmt)?\s*+(?P<offset>[+-]\d\d(?::?\d\d)?)?",
     re.IGNORECASE,
 )
+_DURATION = re.compile(
+    r"([-+]?)(?:(\d\d?)[:h](\d\d)(?::\d\d)?|(?:PT)?(?:(\d{1,3}) ?h[a-z]* ?)?(?:(\d{1,4}) ?m(?:in[a-z]*)?)?)",
+    re.IGNORECASE,
+)
 _AS_WRITTEN = re.compile(r"20\d\d-\d\d-\d\dT\d\d:\d\d:\d\d[+-]\d\d:\d\d")
 _SERIAL = re.compile(r"[2-7]\d{4}(?:[.,](\d+))?")  # a spreadsheet's count of days
 _SERIAL_ZERO = date(1899, 12, 30)
@@ -155,6 +159,14 @@ def read_clock(text: str) -> timedelta:
     if parts is None or parts["utc"] or parts["offset"]:
         raise ValueError(f"{quoted(text)} is not a time of day such as 09:30 or 0930")
     return _since_midnight(text, parts)
+
+
+def minutes_in(text: str) -> int | None:
+    """Returns the minutes of a length that shows its unit, such as `1:20`, `1h 20m`, `1h20` or `PT20M`."""
+    if not (parts := _DURATION.fullmatch(text)) or not any(parts.groups()[1:]):
+        return None
+    sign, hours, minutes = parts[1], parts[2] or parts[4] or 0, parts[3] or parts[5] or 0
+    return int(f"{sign}{int(hours) * 60 + int(minutes)}")
 
 
 def from_unix_time(text: str) -> str:
