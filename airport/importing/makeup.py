@@ -11,6 +11,7 @@ from airport.importing.departures import OTHER_DAYS, Gathering
 from airport.importing.timetable import LegIndex
 from airport.tables import cells, fields
 from airport.tables.cells import is_blank
+from airport.tables.dates import read_weekdays
 from airport.tables.fields import AIRLINE, CAROUSEL, DATE, END, FLIGHT, START, Clue, anything, mostly
 from airport.tables.mapping import Layout, MappedFile, NeedsMapping
 from airport.tables.moments import SPAN, Moments, clock_of, filled_down, numbers_as_clocks
@@ -19,7 +20,10 @@ from airport.tables.reader import Row, TableFile, in_one_piece, read_cell
 _TIMES = mostly(lambda text: fields.is_time(text) or clock_of(text) or fields.is_number(text))
 _OTHER_TIMES = "check|gate|board|desk|counter"
 _NO_WINDOW = rf"{_OTHER_TIMES}|sched|\b[sea](?:t[ad]|obt)\b|dep|arr|\bact|\best|plan|updat|creat|^time$"
+_LAST_DAY = r"(?:valid|eff|gultig|period)\w* (?:to|until|till|bis|end)|\bdisc|expir"
 _CLUES = (
+    Clue("until", _LAST_DAY, mostly(fields.is_date)),
+    Clue("weekdays", r"days|\bdow|freq|tage|jours", mostly(lambda text: fields.reads(read_weekdays, text))),
     Clue("date", DATE, mostly(fields.is_day)),
     Clue("open", rf"{START}|beginn|\bauf\b|\bmuo\b", _TIMES, unless=_OTHER_TIMES),
     Clue("close", rf"{END}|ende\b|\bzu\b|\bmuc\b|cut ?off", _TIMES, unless=_OTHER_TIMES),
@@ -42,7 +46,18 @@ _CLUES = (
 class MakeupLayout(Layout, frozen=True, kw_only=True):
     """Holds the `[makeup]` table of a mapping."""
 
-    FIELDS = ("flight", "airline", "date", "carousel", "open", "close", "part", "workers")
+    FIELDS = (
+        "flight",
+        "airline",
+        "date",
+        "until",
+        "weekdays",
+        "carousel",
+        "open",
+        "close",
+        "part",
+        "workers",
+    )
 
 
 class Allocation(NamedTuple):
@@ -77,7 +92,9 @@ class MakeupFile(MappedFile):
         path, _, columns, _ = table = in_one_piece(self.batches)
         columns["date"] = filled_down(columns["date"])
         numbers_as_clocks([columns["open"], columns["close"]])
-        moments = self.moments(gathering.zone, "open", columns["date"] + columns["open"], days[0])
+        moments = self.moments(
+            gathering.zone, "open", columns["date"] + columns["until"] + columns["open"], days[0]
+        )
         titled, planned = moments.day_in(f"{path.name} {self.file.title}"), defaultdict(list)
         for number, texts in table.rows():
             row = {field: "" if is_blank(text) else text for field, text in texts.items()}
@@ -88,7 +105,7 @@ class MakeupFile(MappedFile):
                 continue
             try:
                 flight = flight_number(cells.label(read_cell(row, "flight", cells.name)), row["airline"])
-                own: Sequence[date | None] = moments.days(row["date"], days) if row["date"] else [titled]
+                own = _days(row, moments, days, titled)
                 dates = days if own == [None] and clock_of(row["open"]) else own
                 found = [window for day in dates if (window := _window(row, flight, day, timetable, moments))]
                 for at, opens, closes in found:
@@ -105,6 +122,16 @@ class MakeupFile(MappedFile):
             period = f"{days[0]} to {days[-1]}"
             raise NeedsMapping(path, f"was taken for a make-up plan, but no row is of a flight from {period}")
         return planned
+
+
+def _days(row: Row, moments: Moments, days: Sequence[date], titled: date | None) -> Sequence[date | None]:
+    """Returns a row's date, or those of `days` that are in its period and on its weekdays."""
+    if row["until"] or (row["weekdays"] and not row["date"]):
+        first = read_cell(row, "date", moments.day) if row["date"] else date.min
+        last = read_cell(row, "until", moments.day) if row["until"] else date.max
+        weekdays = read_cell(row, "weekdays", lambda text: read_weekdays(text or "daily"))
+        return [day for day in days if first <= day <= last and day.isoweekday() in weekdays]
+    return moments.days(row["date"], days) if row["date"] else [titled]
 
 
 def _window(

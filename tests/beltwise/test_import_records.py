@@ -492,3 +492,17 @@ def test_a_column_about_the_export_itself_comes_last(run, clean):
     header, *rows = scans_table()
     scans = [["Export Timestamp", "Scan Time", *header[1:]], *(["2025-08-15 09:00:00", *row] for row in rows)]
     assert days_of(run(scans_csv=scans)) == clean
+
+
+@pytest.mark.parametrize(
+    ("headings", "first", "second"),
+    [
+        (["Days"], ["..3...."], ["12.4567"]),
+        (["Valid From", "Valid To"], ["2025-08-01", "2025-08-13"], ["2025-08-14", "2025-08-31"]),
+        (["Eff", "Disc", "DOW"], ["2025-08-01", "2025-08-31", "135"], ["2025-08-01", "2025-08-31", "4"]),
+    ],
+)
+def test_a_seasons_plan_holds_in_its_period_and_on_its_weekdays(run, headings, first, second):
+    rows = [["XB7", "M1", "11:00", *first], ["XB7", "M2", "11:00", *second]]
+    imported = run(makeup_csv=[["Flight", "Carousel", "Open", *headings], *rows])
+    assert [[row.carousel for row in day.makeup] for day in days_of(imported)] == [["M1"], ["M2"]]
