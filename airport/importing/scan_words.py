@@ -14,6 +14,11 @@ _STORE = r"\bebs|\bstor|speicher|lager|early|buffer|puffer|stock|almacen|\bbuf"
 _OUT = (
     r"out\b|exit|releas|retriev|\baus|aus\b|ausgang|leav|\bleft|sorti|salida|\buit|dispatch|\bfrom|\bex\b|^un"
 )
+# Beside these, a word such as "load" or "left" may mean something else, so the user is asked.
+_DOUBTFUL = (
+    r"deni|deny|reject|refus|abgelehnt|authori|request|cancel|\bfull\b|missing (?!bag)\w"
+    rf"|\bleft (?:the )?(?:sort|screen|{CAROUSEL})|\b(?:late|rush)(?: bag)? loaded"
+)
 # The first that matches holds. One with a question mark holds only where no surer word has that point.
 _MEANINGS: tuple[tuple[str, str], ...] = (
     (
@@ -43,7 +48,8 @@ def by_words(vocabulary: Collection[str]) -> dict[str, str]:
     found = {
         word: point
         for word in vocabulary
-        if (point := next((p for pattern, p in _MEANINGS if re.search(pattern, words(word))), None))
+        if not re.search(_DOUBTFUL, words(word))
+        and (point := next((p for pattern, p in _MEANINGS if re.search(pattern, words(word))), None))
     }
     sure = set(found.values())
     for word in vocabulary:  # bags are "sorted" as they enter the sorter in some halls, and as they leave it

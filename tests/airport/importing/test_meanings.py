@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 
 from airport.errors import InputError
 from airport.importing import meanings
+from airport.importing.scan_words import by_words
 from airport.tables.mapping import NeedsMapping
 
 AT = "2025-08-14 09:00"
@@ -367,3 +368,16 @@ def test_flags_for_weekdays_may_have_lost_their_zeros(imported, drafted):
         "15",
         "17",
     ]
+
+
+def test_an_event_word_that_qualifies_another_is_not_taken_for_it():
+    doubtful = [
+        "Load denied",
+        "Authority to load",
+        "Missing BSM",
+        "Left sorter",
+        "Late bag loaded",
+        "Chute full",
+    ]
+    sure = {"Loaded": "loaded", "Not loaded": "left", "Left EBS": "storage_out", "Late bag": "left"}
+    assert by_words([*doubtful, *sure]) == sure
