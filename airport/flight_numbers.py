@@ -13,6 +13,7 @@ _AIRLINE = f"[A-Z]{{3}}|{IATA_AIRLINE}"
 FLIGHT_NUMBER = re.compile(rf"({_AIRLINE}) ?([0-9]{{1,5}})([A-Z]?)")
 # Tables may have a hyphen too, and say which of the day's departures of that number it is.
 FLIGHT_NAME = re.compile(rf"({_AIRLINE})[ -]?0*([0-9]{{1,5}})([A-Z]?(?:/[0-9]+)?)", re.IGNORECASE)
+_AS_NUMBER = re.compile(r"^([1-9])(?:[.,]0+)?[Ee]\+0?([0-9]{1,3})$")  # as a spreadsheet saves 6E101
 
 
 @lru_cache(2**14)
@@ -32,7 +33,7 @@ def airline_of(text: str) -> str:
 
 def flight_number(flight: str, airline: str = "") -> str:
     """Returns a table's flight. The airline's code goes before a bare number, but not before a whole one."""
-    flight = unicodedata.normalize("NFKC", flight)
+    flight = _AS_NUMBER.sub(r"\1E\2", unicodedata.normalize("NFKC", flight))
     if not (airline := unicodedata.normalize("NFKC", airline).strip(" .*")):
         return flight
     grouped = re.fullmatch(r"([1-9])\W([0-9]{3})", flight)  # formatted as a number: 1,117

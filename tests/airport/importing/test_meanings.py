@@ -381,3 +381,8 @@ def test_an_event_word_that_qualifies_another_is_not_taken_for_it():
     ]
     sure = {"Loaded": "loaded", "Not loaded": "left", "Left EBS": "storage_out", "Late bag": "left"}
     assert by_words([*doubtful, *sure]) == sure
+
+
+def test_a_flight_that_a_spreadsheet_took_for_a_number_gets_its_name_back(imported):
+    source = f'flight,scheduled\n6.00E+101,{AT}\n6E+23,{AT}\n"2,00E+05",{AT}'
+    assert [row[1] for row in imported(source, airport="MUC")] == ["2E5", "6E101", "6E23"]
