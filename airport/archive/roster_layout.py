@@ -56,13 +56,16 @@ def _is_length(text: str) -> bool:
 
 _ARE_TIMES, _ARE_DATES = mostly(_is_time, or_empty=True), mostly(fields.is_date)
 _ABSENT = Clue("status", "", lambda texts: any(re.fullmatch(_ABSENCE, t.lower()) for t in texts), "name|^nom")
-_CLUES = (
+PERSON_CLUES = (
     Clue("handler", _STAFF_NUMBER, anything),
     Clue("company", COMPANY, anything, unless=r"^agent"),
     Clue("handler", PERSON, anything, unless="count|needed|required|type|group|categor|status|class"),
     Clue("handler", r"name|\bagent|\buser|\bnom|\bwho\b|naam|operator", anything, unless="shift|first|vor"),
     Clue("company", COMPANY, anything),
     Clue("level", r"level|skill|qualif|stufe|niveau|grade", mostly(re.compile(r"1?\d(?:\.0)?").fullmatch)),
+)
+_CLUES = (
+    *PERSON_CLUES,
     Clue("week", WEEK, _ARE_DATES),
     Clue("end_date", END, _ARE_DATES, unless="time|zeit"),
     Clue("date", DATE, _ARE_DATES),

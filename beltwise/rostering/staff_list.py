@@ -7,11 +7,14 @@ from datetime import date, timedelta
 from pathlib import Path
 from typing import TypeVar
 
+from airport.archive.roster_layout import PERSON_CLUES
 from airport.errors import InputError
 from airport.tables import cells
 from airport.tables.dates import date_order, read_stamp
+from airport.tables.fields import END, Clue, anything, guess, matches, mostly, words
+from airport.tables.mapping import numbered
 from airport.tables.opening import open_sheets
-from airport.tables.reader import TableFile
+from airport.tables.reader import Table, TableFile
 from dispatcher.crew.shifts.week.people import Employee
 
 MOST_PEOPLE = 2000
@@ -24,7 +27,9 @@ ALIASES = {
     "level": ("level",),
     "away": ("away", "days_away", "leave", "absent"),
 }
-_RANGE = re.compile(r"\s*(?:\.\.|–|\bto\b|\s-\s)\s*")
+_HOURS = Clue("hours", r"hours|\bhrs\b|stunden|heures|horas|\buren", anything, "da[yi]|month|year|max|min")
+_AWAY = r"away|leave|absen|holiday|vacation|\boff\b|unavail|training day|urlaub|ferien|abwes|conge|verlof"
+_RANGE = re.compile(r"\s*(?:\.\.|–|\bto\b|\bbis\b|\s-\s|(?<=[./]\d{4})-)\s*")
 _APART = re.compile(r"\s*[,;\n]\s*|(?<=[0-9])\s+(?=[0-9]{1,4}[-./][0-9])")
 
 Value = TypeVar("Value")
@@ -34,9 +39,7 @@ log = logging.getLogger(__name__)
 
 def read_staff(path: Path, companies: Collection[str], near: date) -> list[Employee]:
     """Returns the people of a table. Each is of one of these companies; `near` settles dates like 1/2/25."""
-    table = TableFile(path, open_sheets(path)).read(
-        ("handler", "hours"), ("company", "level", "away"), ALIASES
-    )
+    table = _table(TableFile(path, open_sheets(path)))
     if not 0 < len(table.row_numbers) <= MOST_PEOPLE:
         raise InputError(
             path, f"it lists {len(table.row_numbers):,} people: a roster takes 1 to {MOST_PEOPLE:,}"
@@ -79,6 +82,25 @@ def read_staff(path: Path, companies: Collection[str], near: date) -> list[Emplo
             cell("away", away),
         )
     return list(people.values())
+
+
+def _table(file: TableFile) -> Table:
+    """Returns the list's columns. `away` joins all that have days away, and a first day with its last."""
+    known = guess(file.sample, (_HOURS, *PERSON_CLUES), file.headings_found(ALIASES))
+    has_dates = mostly(re.compile(r"\d[-./ ]\w+[-./ ]\d").search, or_empty=True)
+    away = matches(file.sample, _AWAY, has_dates, taken=known.values())
+    away = [heading for heading in file.sample if heading in (*away, known.get("away"))]
+    columns = numbered("away", away) or {"away": "away"}
+    aliases = ALIASES | {field: (heading,) for field, heading in (known | columns).items()}
+    table = file.read(("handler", "hours"), ("company", "level", *columns), aliases)
+    joints = [" to " if re.search(END, words(heading)) else ";" for heading in columns.values()]
+    table.columns["away"] = [
+        "".join(
+            joint + text for joint, text in zip(joints, row, strict=True) if not cells.is_blank(text)
+        ).removeprefix(";")
+        for row in zip(*map(table.columns.__getitem__, columns), strict=True)
+    ]
+    return table
 
 
 def _spans(text: str) -> Iterator[list[str]]:

@@ -191,3 +191,18 @@ def test_a_bad_row_of_the_staff_list_is_named(tmp_path, row, cause):
     (tmp_path / "people.csv").write_text(f"handler,hours,company,away\nP1,40,A,\n{row}\n")
     with pytest.raises(InputError, match=f"row 3: .*{cause}"):
         read_staff(tmp_path / "people.csv", {"A"}, DATE)
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        "Staff ID;Hours per week (contract);Employer;Skill Level;Holiday\nP1;38,5;A;2;22.08.2025-23.08.2025",
+        "Personalnummer;Wochenstunden;Firma;Stufe;Urlaub\nP1;38,5;A;2;22.08.2025 bis 23.08.2025",
+        "handler,hours,company,level,Leave from,Leave until\nP1,38.5,A,2,2025-08-22,2025-08-23",
+        "handler,hours,company,level,leave,Training days,Holiday left\nP1,38.5,A,2,2025-08-22,2025-08-23,12",
+    ],
+)
+def test_a_staff_list_may_have_its_own_headings(tmp_path, table):
+    (tmp_path / "people.csv").write_text(table)
+    [own] = read_staff(tmp_path / "people.csv", {"A"}, DATE)
+    assert (own.handler, own.hours, own.level, sorted(d.day for d in own.away)) == ("P1", 38.5, 2, [22, 23])
