@@ -4,17 +4,17 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import NamedTuple
 
+from airport.archive import term_cells
 from airport.clock import DAY, Time, in_zone, local, parse_time, wall_clock
 from airport.errors import InputError
 from airport.flight_numbers import FlightNames
+from airport.importing.meanings import flag
 from airport.layout import Airport
 from airport.tables.cells import is_blank, quoted
 from airport.tables.dates import read_clock
 from airport.tables.opening import open_sheets
 from airport.tables.reader import TableFile
 from airport.terms import Terms, job_name
-
-UNMARKED = frozenset({"0", "no", "n", "false"})
 
 
 class PinnedRow(NamedTuple):
@@ -33,14 +33,15 @@ def read_pins(path: Path, airport: Airport, closes: Mapping[Terms, Time]) -> dic
     jobs, flights = {terms.name: terms for terms in closes}, FlightNames(terms.flight for terms in closes)
     pins: dict[str, PinnedRow] = {}
     columns = (table.columns[name] for name in ("flight", "part", "carousel", "open", "pinned"))
-    for row, flight, part, carousel, opening, mark in zip(table.row_numbers, *columns, strict=True):
-        is_fixed = not has_marks or not (is_blank(mark) or mark.lower() in UNMARKED)
+    for row, flight, part, place, opening, mark in zip(table.row_numbers, *columns, strict=True):
+        is_fixed = not has_marks or flag(mark) is not False
         try:
             name = job_name(flights.find(flight), "" if is_blank(part) else part)
             if name not in jobs:
                 raise ValueError(f"{flight} has no part {quoted(part)}")
             if name in pins:
                 raise ValueError(f"{name} is listed twice")
+            carousel = term_cells.carousel(place, [own.id for own in airport.carousels])
             _check_carousel(carousel, jobs[name], airport)
             moment = None if is_blank(opening) else _opening(opening, jobs[name], closes[jobs[name]], airport)
             pins[name] = PinnedRow(carousel, moment, is_fixed)
@@ -54,8 +55,6 @@ def read_pins(path: Path, airport: Airport, closes: Mapping[Terms, Time]) -> dic
 
 def _check_carousel(carousel: str, terms: Terms, airport: Airport) -> None:
     """Raises ValueError unless the job may have the carousel, and fits on it."""
-    if not airport.indices_of((carousel,)):
-        raise ValueError(f"there is no carousel {quoted(carousel)}")
     if terms.carousels and carousel not in terms.carousels:
         raise ValueError(f"{terms.name} may only have {', '.join(terms.carousels)}")
     if not airport.fits(terms.positions, (carousel,)):

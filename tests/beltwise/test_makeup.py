@@ -131,7 +131,7 @@ def test_pins_by_clock_and_by_mark(pins):
     [
         ("XX1,,C2,", "not in the flights table"),
         ("LH410,crew,C2,", "has no part"),
-        ("LH410,,C9,", "no carousel"),
+        ("LH410,,C9,", "is not in airport.toml"),
         ("LH410,,C1,", "needs 4 positions"),
         ("LH410,priority,C1,", "may only have C2"),
         ("LH410,,C2,00:20", "from 21:30 to 00:00"),
@@ -214,3 +214,8 @@ def test_the_page_prints_a_sheet_for_each_carousel_and_a_slip_for_each_person(pl
         (sheet,) = (text for text in pages if f"Carousel {line.carousel}" in text)
         assert line.flight in sheet and sheet.count("Carousel ") == 1
     assert all(shift.handler in "".join(pages) for shift in read_day(folder, tables=["shifts"]).shifts)
+
+
+def test_a_pin_spells_carousels_and_marks_as_other_tables_do(pins):
+    marked = pins("flight,part,carousel,pinned", "LH410,,2,nein", "LH410,priority,c 02,ja")
+    assert marked == {"LH0410": PinnedRow("C2", None, False), "LH0410#priority": PinnedRow("C2", None, True)}
