@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from contextlib import suppress
+from functools import partial
 from typing import NamedTuple
 
 from airport.archive import term_cells
@@ -11,7 +11,7 @@ from airport.importing.flight_table import guessed
 from airport.importing.makeup import MakeupFile, MakeupLayout
 from airport.importing.mapping import TableMapping, best_fit
 from airport.importing.scan_layout import ScanFile, ScanLayout
-from airport.tables.fields import FLIGHT, Clue, words
+from airport.tables.fields import FLIGHT, Clue, reads, words
 from airport.tables.reader import TableFile
 
 Record = ScanFile | MakeupFile | RosterFile
@@ -34,7 +34,7 @@ def kind_of(file: TableFile, mapping: TableMapping, carousels: Sequence[str]) ->
     """Returns what a table holds. The ids of the hall's `carousels` show their column under any heading."""
 
     def placed(field: str) -> list[Clue]:
-        return [Clue(field, "", lambda texts: any(_is_among(text, carousels) for text in set(texts)))]
+        return [Clue(field, "", partial(has_any_of, carousels))]
 
     scans = ScanFile(file, mapping.scans or ScanLayout(), placed("place"))
     if scans.is_whole:
@@ -59,8 +59,7 @@ def kind_of(file: TableFile, mapping: TableMapping, carousels: Sequence[str]) ->
     return Kind(record=named[0] if named and not file.is_sheet else None)
 
 
-def _is_among(text: str, carousels: Sequence[str]) -> bool:
-    """Says whether the text is a carousel's id. A bare number could be anything."""
-    with suppress(ValueError):
-        return text[:1].isalpha() and len(text) < 70 and bool(term_cells.carousel(text, carousels))
-    return False
+def has_any_of(carousels: Sequence[str], texts: Sequence[str]) -> bool:
+    """Says whether some cell is a carousel's id. A bare number could be anything."""
+    is_id = partial(reads, lambda text: term_cells.carousel(text, carousels))
+    return any(text[:1].isalpha() and len(text) < 70 and is_id(text) for text in set(texts))

@@ -17,7 +17,7 @@ from airport.errors import BeltwiseError, InputError
 from airport.garbage import collector_paused
 from airport.importing.departures import Gathering
 from airport.importing.flight_table import FlightTable, guessed
-from airport.importing.kinds import Kind, kind_of
+from airport.importing.kinds import Kind, has_any_of, kind_of
 from airport.importing.makeup import MakeupFile
 from airport.importing.mapping import TableMapping, UnknownLayout
 from airport.importing.scan_layout import ScanFile
@@ -107,7 +107,10 @@ class Sources:
         # A plan that also has the schedule is the flights' table, unless there is another.
         if not self.flights or not self.records:
             self.flights += [plan.file for plan in both]
-        self.makeup += both if self.records else ()
+        real_ids = ids if hall and not hall.modelled_bags else []
+        self.makeup += [
+            plan for plan in both if self.records or has_any_of(real_ids, plan.sampled("carousel"))
+        ]
         self.flight_tables = [file for file in self.flights if isinstance(file, TableFile)]
         # The flights' terms that the hall could use, each with its heading if that is known.
         self.terms = self._companies() | ({"stand": ""} if hall and hall.stands else {})

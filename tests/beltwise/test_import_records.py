@@ -506,3 +506,11 @@ def test_a_seasons_plan_holds_in_its_period_and_on_its_weekdays(run, headings, f
     rows = [["XB7", "M1", "11:00", *first], ["XB7", "M2", "11:00", *second]]
     imported = run(makeup_csv=[["Flight", "Carousel", "Open", *headings], *rows])
     assert [[row.carousel for row in day.makeup] for day in days_of(imported)] == [["M1"], ["M2"]]
+
+
+def test_a_plan_with_departure_times_may_come_alone(run, clean, tmp_path):
+    archive = run(makeup_csv=None).archive
+    header, *rows = makeup_table()
+    plan = [[*header, "scheduled"], *([*row, FLIGHTS[row[1]][0]] for row in rows)]
+    beltwise.import_files(saved(tmp_path / "export.csv", plan), out=archive, airport="ZRH")
+    assert read_day(archive / str(DAYS[1])).makeup == clean[1].makeup
