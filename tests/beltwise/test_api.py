@@ -82,10 +82,13 @@ def test_named_handlers_have_tasks_in_replays_and_plans(save, kind):
         assert (carousel, "A" if kind == "flight" else None) in {(task.place, task.flight) for task in tasks}
 
 
-def test_a_replay_can_score_what_the_hall_really_did(save):
+def test_a_replay_can_score_what_the_hall_really_did(save, tmp_path):
     really = [LoadingRow(at("9:15"), "A", "C1", 1, True)]  # one handler loads 60 bags in the half hour
     day = save(a_day({"A": "10:00"}, [("7:00", "A", 100)], loadings=really))
-    assert beltwise.replay(day, planner="greedy", actual=True).summary["actual"]["left_bags"] == 40
+    result = beltwise.replay(day, planner="greedy", actual=True)
+    assert result.summary["actual"]["left_bags"] == 40
+    result.write(tmp_path / "out")
+    assert " What the hall did leaves 40." in (tmp_path / "out/report.html").read_text("utf-8")
 
 
 def test_the_package_lists_its_whole_api():
