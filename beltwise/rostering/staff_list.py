@@ -39,7 +39,7 @@ log = logging.getLogger(__name__)
 
 def read_staff(path: Path, companies: Collection[str], near: date) -> list[Employee]:
     """Returns the people of a table. Each is of one of these companies; `near` settles dates like 1/2/25."""
-    table = _table(TableFile(path, open_sheets(path)))
+    table = _table(TableFile(path, open_sheets(path)), any(companies))
     if not 0 < len(table.row_numbers) <= MOST_PEOPLE:
         raise InputError(
             path, f"it lists {len(table.row_numbers):,} people: a roster takes 1 to {MOST_PEOPLE:,}"
@@ -84,9 +84,10 @@ def read_staff(path: Path, companies: Collection[str], near: date) -> list[Emplo
     return list(people.values())
 
 
-def _table(file: TableFile) -> Table:
+def _table(file: TableFile, has_companies: bool) -> Table:
     """Returns the list's columns. `away` joins all that have days away, and a first day with its last."""
-    known = guess(file.sample, (_HOURS, *PERSON_CLUES), file.headings_found(ALIASES))
+    clues = (clue for clue in (_HOURS, *PERSON_CLUES) if has_companies or clue.field != "company")
+    known = guess(file.sample, clues, file.headings_found(ALIASES))
     has_dates = mostly(re.compile(r"\d[-./ ]\w+[-./ ]\d").search, or_empty=True)
     away = matches(file.sample, _AWAY, has_dates, taken=known.values())
     away = [heading for heading in file.sample if heading in (*away, known.get("away"))]

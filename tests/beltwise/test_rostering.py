@@ -206,3 +206,8 @@ def test_a_staff_list_may_have_its_own_headings(tmp_path, table):
     (tmp_path / "people.csv").write_text(table)
     [own] = read_staff(tmp_path / "people.csv", {"A"}, DATE)
     assert (own.handler, own.hours, own.level, sorted(d.day for d in own.away)) == ("P1", 38.5, 2, [22, 23])
+
+
+def test_an_employer_is_no_company_in_a_hall_without_any(tmp_path):
+    (tmp_path / "people.csv").write_text("handler,hours,Employer\nP1,40,Temps Ltd")
+    assert read_staff(tmp_path / "people.csv", {""}, DATE)[0].company == ""
