@@ -33,7 +33,7 @@ _DELAY = r"delay|verspat|retard|retraso|atraso|ritardo"
 _AIRCRAFT = r"aircraft|plane|equip|\beqp|\btyp|model|flugzeug|avion|aeronave|\ba ?c\b"
 _WEEKDAYS = r"days|\bdow|freq|pattern|\bop\b|tage|jours|dias"
 _DAY_PATTERN = re.compile("".join(f"[{day} ._-]" for day in range(1, 8)))  # such as 1.3.5..
-_CABIN = r"first|\bfst\b|\bbus|\bbiz|\beco|coach|\bprem|cabin|class|klasse|\b[fjcwy]\b"
+_CABIN = r"first|\bfst\b|\bbus|\bbiz|\beco|coach|\bprem|cabin|class|klasse|\b[fjcwym]\b"
 _NO_CAPACITY = rf"sold|avail|book|free|occup|empty|left|factor|{_ARRIVAL}"
 _SEATS = r"seat|sitz|siege|asiento|assento|posti|capacity|config|\bcap\b|max pax|plazas|stoel"
 STATUS = r"statu[st]|state\b|remark|bemerkung|situa|estado|stato|etat"
@@ -68,10 +68,9 @@ def _have_any(*values: str) -> Test:
     return lambda texts: not set(values).isdisjoint(texts)
 
 
-def _are_directions(texts: Sequence[str]) -> bool:
-    """Says whether each cell is a word for an arrival or a departure."""
-    found = set(map(words, texts))
-    return bool(found) and all(DEPARTING.fullmatch(word) or ARRIVING.fullmatch(word) for word in found)
+def _is_direction(text: str) -> bool:
+    """Says whether the text is a word for an arrival or a departure."""
+    return bool(DEPARTING.fullmatch(word := words(text)) or ARRIVING.fullmatch(word))
 
 
 def _are_both_directions(texts: Sequence[str]) -> bool:
@@ -117,7 +116,7 @@ _PLACE = "(?:airport|apt|arp|iata|icao|station|code|stn)"
 _DESTINATION = rf"dest|\bto\b|ziel|\bnach\b|\bades\b|bestemming|arr\w*? ?{_PLACE}"
 _ORIGIN = rf"orig|\bfrom\b|\bvon\b|\badep\b|dep\w*? ?{_PLACE}"
 _CLUES = (
-    Clue("direction", _DIRECTION, _are_directions),
+    Clue("direction", _DIRECTION, mostly(_is_direction)),
     Clue(
         "direction", "", _are_both_directions, unless=rf"{COMPANY}|termin|gate|pier|hall|class|conco|status"
     ),

@@ -386,3 +386,11 @@ def test_an_event_word_that_qualifies_another_is_not_taken_for_it():
 def test_a_flight_that_a_spreadsheet_took_for_a_number_gets_its_name_back(imported):
     source = f'flight,scheduled\n6.00E+101,{AT}\n6E+23,{AT}\n"2,00E+05",{AT}'
     assert [row[1] for row in imported(source, airport="MUC")] == ["2E5", "6E101", "6E23"]
+
+
+def test_a_stray_word_among_directions_does_not_let_the_arrivals_in(by_draft):
+    assert "XA2" not in by_draft(f"Flight,STD,Movement\nXA1,{AT},Departure\nXA2,{AT},Arrival\nXA3,{AT},Local")
+
+
+def test_economy_may_be_class_m(by_draft):
+    assert by_draft(f"Flight,STD,Sitze C,Sitze M\nXA1,{AT},12,150")["XA1"].seats == 162
