@@ -2,7 +2,9 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 
+from airport.archive.term_cells import BEFORE_A_LEVEL
 from airport.crew import HandlerShift
 from airport.errors import InputError
 from airport.tables import fields
@@ -10,7 +12,7 @@ from airport.tables.cells import is_blank, quoted
 from airport.tables.dates import minutes_in
 from airport.tables.fields import CAROUSEL, COMPANY, DATE, END, PERSON, START, Clue, anything, mostly, words
 from airport.tables.headings import with_own_headings
-from airport.tables.mapping import Layout, MappedFile, NeedsMapping
+from airport.tables.mapping import Layout, MappedFile, NeedsMapping, ungroup
 from airport.tables.moments import SPAN, WEEK, clock_of, filled_down, numbers_as_clocks
 from airport.tables.reader import Row, Table, TableFile, in_one_piece
 from airport.wording import some
@@ -27,14 +29,28 @@ _OFF = re.compile(rf"(?i)[-–—x./0:]*|r?do|free|frei|rest|a/?l|repos|libre|vr
 # A remark tells of its own row only by its first words, and not if somebody stands in.
 _AWAY = re.compile(
     rf"(?i)^(?!public|bank|.*(?:\bcover(?:s|ing|$| for)|vertretung))\W*(?:\w+\W+){{0,2}}"
-    rf"(?:cancel|delet|storn|(?:{_ABSENCE})\b)|^(?:(?:meal|lunch) )?(?:break|lunch|pause)$"
+    rf"(?:cancel|delet|storn|(?:{_ABSENCE})\b)"
+    r"|^(?:(?:(?:meal|lunch) )?(?:break|lunch|pause)|training|course|schulung)$"
 )
+_LEVEL = re.compile(rf"(?:{BEFORE_A_LEVEL})?1?\d(?:\.0)?")
+_AND = re.compile(r" ?; ?| [&+/] ")  # between names; a comma may follow a surname
 _YES = re.compile(r"(?i)y|yes|true|x|ja|1")
 _SHIFT = re.compile(
     rf"{SPAN.pattern}(?:\W*(?:{_BREAK})\W*(?:(\d{{1,3}}) ?(?:min\w*|'|(?=\W*$)))?\W*(?:{SPAN.pattern})?\)?)?",
     re.IGNORECASE,
 )
 _TURN = re.compile(r" ?\b(?:first|second|third|st|nd|rd|i+|split|shift|time|part|[ap]m|morning|evening)\b ?")
+_BESIDE_A_GRID = (
+    "handler",
+    "handler+2",
+    "company",
+    "level",
+    "place",
+    "week",
+    "status",
+    "date",
+    "break_minutes",
+)
 _TIMES = ("start", "end", "break_start", "break_end", "break_from", "break_until")
 
 
@@ -62,7 +78,7 @@ PERSON_CLUES = (
     Clue("handler", PERSON, anything, unless="count|needed|required|type|group|categor|status|class"),
     Clue("handler", r"name|\bagent|\buser|\bnom|\bwho\b|naam|operator", anything, unless="shift|first|vor"),
     Clue("company", COMPANY, anything),
-    Clue("level", r"level|skill|qualif|stufe|niveau|grade", mostly(re.compile(r"1?\d(?:\.0)?").fullmatch)),
+    Clue("level", r"level|skill|qualif|stufe|niveau|grade", mostly(_LEVEL.fullmatch)),
 )
 _CLUES = (
     *PERSON_CLUES,
@@ -138,18 +154,7 @@ class RosterFile(MappedFile):
         self._grid = self._grid_cells()
         if self._grid:
             self.spread = [heading for _, headings in self._grid for heading in headings]
-            kept = (
-                "handler",
-                "handler+2",
-                "company",
-                "level",
-                "place",
-                "week",
-                "status",
-                "date",
-                "break_minutes",
-            )
-            columns = {f: h for f, h in self.columns.items() if f in kept and h not in self.spread}
+            columns = {f: h for f, h in self.columns.items() if f in _BESIDE_A_GRID and h not in self.spread}
             first = [heading for heading in file.sample if heading not in self.spread][:1]
             self.columns = dict(zip(["handler"] * ("date" not in columns), first, strict=False)) | columns
         elif self._is_list:
@@ -188,6 +193,11 @@ class RosterFile(MappedFile):
             and 0 < len(names) == len(set(names))
         )
 
+    @cached_property
+    def _may_list_people(self) -> bool:
+        """Says whether a cell may hold several people. It doesn't in an archive, or if all cells look so."""
+        return self.columns.get("handler") != "handler" and not all(map(_AND.search, self.sampled("handler")))
+
     @property
     def _is_list(self) -> bool:
         """Says whether each row has a start, and an end or a length."""
@@ -208,6 +218,8 @@ class RosterFile(MappedFile):
             raise InputError(self.file.path, f"{cause}: head them with dates such as 2025-08-21")
         table = in_one_piece(self.batches)
         table.columns.update({field: filled_down(table.columns[field]) for field in ("date", "week")})
+        if "date" in self.columns and len(set(table.columns["date"])) > 1:
+            ungroup(table, "handler")
         rows = [(number, shift) for number, row in table.rows() for shift in self._unfolded(row, number)]
         columns = {field: [shift[field] for _, shift in rows] for field in RosterLayout.FIELDS}
         numbers_as_clocks([columns[field] for field in _TIMES])
@@ -239,10 +251,12 @@ class RosterFile(MappedFile):
             self.left_out["as not worked"] += 1
             return
         row |= {"handler": f"{row['handler']} {row.get('handler+2', '')}".strip(), "handler+2": ""}
-        if count > 1:
-            for person in range(1, count + 1):
-                one = {"handler": f"{row['handler']}-{person}", "count": ""}
-                yield from self._unfolded(row | one, number)
+        people = [f"{row['handler']}-{person}" for person in range(1, count + 1)]
+        if count == 1 and self._may_list_people:
+            people = fields.filled(_AND.split(row["handler"]))
+        if people[1:]:
+            for person in people:
+                yield from self._unfolded(row | {"handler": person, "count": ""}, number)
             return
         for own, headings in self._grid:
             start, *end = (row[f"spread.{heading}"] for heading in headings)

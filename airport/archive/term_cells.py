@@ -11,6 +11,8 @@ from airport import flight_rules
 from airport.tables import cells
 from airport.tables.toml_file import in_plain_words
 
+BEFORE_A_LEVEL = "(?i:l|lvl|level|stufe) ?"
+
 
 def label(text: str) -> str:
     """Returns a company, a stand, a part or a segregation. A blank cell gives none."""
@@ -35,6 +37,11 @@ def carousel(text: str, ids: Sequence[str]) -> str:
     return alike[0]
 
 
+def level(text: str) -> Any:
+    """Returns a skill level, which may be written `L2`, or None for a blank cell."""
+    return _number(flight_rules.Level, re.sub(rf"^{BEFORE_A_LEVEL}(?=[0-9])", "", text))
+
+
 def _number(limits: Any, text: str) -> Any:
     """Returns a number within its limits, or None for a blank cell."""
     return None if cells.is_blank(text) else _within(limits, float(cells.number(text)))
@@ -48,7 +55,6 @@ def _within(limits: Any, value: str | float) -> Any:
         raise ValueError(f"{cells.quoted(str(value))}: {in_plain_words(str(error))}") from None
 
 
-level = partial(_number, flight_rules.Level)
 speed = partial(_number, flight_rules.Speed)
 opens_minutes = partial(_number, flight_rules.OpensMinutes)
 closes_minutes = partial(_number, flight_rules.ClosesMinutes)

@@ -11,7 +11,7 @@ from airport.importing.flight_table import guessed
 from airport.importing.makeup import MakeupFile, MakeupLayout
 from airport.importing.mapping import TableMapping, best_fit
 from airport.importing.scan_layout import ScanFile, ScanLayout
-from airport.tables.fields import FLIGHT, Clue, reads, words
+from airport.tables.fields import FLIGHT, PERSON, Clue, mostly, reads, words
 from airport.tables.reader import TableFile
 
 Record = ScanFile | MakeupFile | RosterFile
@@ -34,7 +34,9 @@ def kind_of(file: TableFile, mapping: TableMapping, carousels: Sequence[str]) ->
     """Returns what a table holds. The ids of the hall's `carousels` show their column under any heading."""
 
     def placed(field: str) -> list[Clue]:
-        return [Clue(field, "", partial(has_any_of, carousels))]
+        # A staff number such as C001 may be a carousel's id too, but not most of them.
+        tests = mostly(lambda text: has_any_of(carousels, [text])), partial(has_any_of, carousels)
+        return [Clue(field, "", test, unless=rf"^(?:{PERSON})\w*(?: id| n[or]| num\w*)?$") for test in tests]
 
     scans = ScanFile(file, mapping.scans or ScanLayout(), placed("place"))
     if scans.is_whole:

@@ -9,11 +9,12 @@ from airport.clock import DAY, HOUR, Time, local
 from airport.flight_numbers import flight_number
 from airport.importing.departures import OTHER_DAYS, Gathering
 from airport.importing.timetable import LegIndex
+from airport.importing.void_rows import void_clues, without_void_rows
 from airport.tables import cells, fields
 from airport.tables.cells import is_blank
 from airport.tables.dates import read_weekdays
 from airport.tables.fields import AIRLINE, CAROUSEL, DATE, END, FLIGHT, START, Clue, anything, mostly
-from airport.tables.mapping import Layout, MappedFile, NeedsMapping
+from airport.tables.mapping import Layout, MappedFile, NeedsMapping, ungroup
 from airport.tables.moments import SPAN, Moments, clock_of, filled_down, numbers_as_clocks
 from airport.tables.reader import Row, TableFile, in_one_piece, read_cell
 
@@ -40,6 +41,7 @@ _CLUES = (
     Clue("close", "", mostly(fields.is_moment), unless=_NO_WINDOW),
     Clue("part", r"\bpart\b|segreg|class|klasse", anything),
     Clue("workers", r"workers|handlers|staff|loaders|people|personal", mostly(fields.is_number)),
+    *void_clues(r"statu|state\b|action", "deleted|geloscht|void|cancell?ed", "active|aktiv|valid"),
 )
 
 
@@ -47,16 +49,8 @@ class MakeupLayout(Layout, frozen=True, kw_only=True):
     """Holds the `[makeup]` table of a mapping."""
 
     FIELDS = (
-        "flight",
-        "airline",
-        "date",
-        "until",
-        "weekdays",
-        "carousel",
-        "open",
-        "close",
-        "part",
-        "workers",
+        *("flight", "airline", "date", "until", "weekdays"),
+        *("carousel", "open", "close", "part", "workers", "void"),
     )
 
 
@@ -89,8 +83,11 @@ class MakeupFile(MappedFile):
         self, timetable: LegIndex, days: Sequence[date], carousel: Callable[[str], str], gathering: Gathering
     ) -> dict[date, list[Allocation]]:
         """Returns each day's rows. A plan without any date holds on each of `days`."""
-        path, _, columns, _ = table = in_one_piece(self.batches)
-        columns["date"] = filled_down(columns["date"])
+        table = in_one_piece(self.batches)
+        table.columns["date"] = filled_down(table.columns["date"])
+        if all(table.columns["open"]):  # or a blank may be a flight that has no allocation
+            ungroup(table, "carousel")
+        path, _, columns, _ = table = without_void_rows(self, table)
         numbers_as_clocks([columns["open"], columns["close"]])
         moments = self.moments(
             gathering.zone, "open", columns["date"] + columns["until"] + columns["open"], days[0]

@@ -2,13 +2,16 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from functools import cache
 
+from airport.airport_codes import airport_code, listed_zone
 from airport.importing.meanings import flag
 from airport.importing.scan_words import Point, by_words
+from airport.importing.void_rows import void_clues, without_void_rows
 from airport.tables import fields
 from airport.tables.cells import is_blank
 from airport.tables.fields import AIRLINE, CAROUSEL, DATE, FLIGHT, Clue, anything, mostly
-from airport.tables.mapping import Layout, MappedFile
+from airport.tables.mapping import Layout, MappedFile, kept_rows
 from airport.tables.reader import Table, TableFile
 
 BATCH_ROWS = 50_000
@@ -35,8 +38,19 @@ def _is_day(text: str) -> bool:
     return len(text) < 3 or text.isalpha() or bool(re.search(r"\d[./-]\d+[./-]", text))
 
 
+def _is_airport(text: str) -> bool:
+    """Says whether a cell is an airport's code."""
+    return text.isalpha() and bool(listed_zone(airport_code(text)))
+
+
+def _are_airports(texts: Sequence[str]) -> bool:
+    """Says whether a column holds airports, and not places such as EBS, which have such codes too."""
+    return mostly(_is_airport)(texts) and not by_words(set(texts))
+
+
 _FLIGHTS = mostly(lambda text: fields.is_flight(text.partition("/")[0].strip()))
 _CLUES = (
+    Clue("airport", r"^(?:scan |event )?(?:airport|station|stn|apt)(?: code)?$", _are_airports),
     Clue("tag", _TAG, mostly(lambda text: not _is_day(text)), unless="count"),
     Clue("tag", r"\bbag|\btag\b|\blpn\b", mostly(re.compile(r"[A-Z]{0,3}\d{6,}(?:\.0)?").fullmatch)),
     Clue("tag", "", mostly(re.compile(r"[02-9]\d{9}").fullmatch), unless="time|zeit"),
@@ -53,6 +67,7 @@ _CLUES = (
     Clue("event", rf"{_EVENT}|status|type|code", _are_events),
     Clue("event", rf"{_EVENT}|evenement", _are_few_words, unless="loc"),
     Clue("place", rf"{CAROUSEL}|locat|place|\bort\b|standort|station|lieu|ubicac|position|\bwhere", anything),
+    *void_clues(r"result|outcome|ergebnis", "deleted|geloscht|void", r"valid|success\w*|accepted"),
     Clue("event", "", _are_events),
     Clue("event", r"status|scan type|\btype?\b|code|point", _are_few_words, unless="bag|tag|loc"),
     Clue("place", r"point|scanner|device|reader|\barea|zone|resource|equip", anything),
@@ -68,7 +83,7 @@ class ScanLayout(Layout, frozen=True, kw_only=True):
 
     FIELDS = (
         *("time", "date", "tag", "flight", "airline", "flight_date", "event", "place", "handler"),
-        *("inbound", "segregation"),
+        *("inbound", "segregation", "airport", "void"),
     )
 
     events: dict[str, Point] = {}  # noqa: RUF012
@@ -106,9 +121,15 @@ class ScanFile(MappedFile):
         is_sure = "tag" in self.columns and (is_tagged or _are_events(events) or self.is_named)
         return bool(self.spread or "time" in self.columns) and bool(is_sure)
 
-    def scans(self) -> Iterator[Table]:
-        """Yields a row for each scan, a batch at a time."""
+    def scans(self, airport: str) -> Iterator[Table]:
+        """Yields a row for each scan at this airport, a batch at a time."""
+        is_here = cache(lambda text: airport_code(text) == airport or not _is_airport(text))
+        has_airports = any(airport_code(text) == airport for text in set(self.sampled("airport")))
         for table in self.batches(BATCH_ROWS):
+            if has_airports:
+                stays = list(map(is_here, table.columns["airport"]))
+                table = kept_rows(table, stays, "as of other airports", self.left_out)
+            table = without_void_rows(self, table)
             times = [table.columns[f"spread.{heading}"] for heading in self.spread]
             for heading, texts in zip(self.spread, times, strict=True):
                 rows = [at for at, text in enumerate(texts) if not is_blank(text) and flag(text) is not False]

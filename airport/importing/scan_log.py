@@ -99,7 +99,7 @@ class ScanLog:
         """Reads a file, and calls `done` after each batch."""
         sampled = [file.columns.get(field, "") for field in ("time", "date", "flight_date")] + file.spread
         dates = [text for heading in sampled for text in file.file.sample.get(heading, ())]
-        moments = file.moments(gathering.zone, "time", _telling(file, dates, near), near)
+        moments = file.moments(gathering.zone, "time", _telling(file, gathering.airport, dates, near), near)
         has_offsets = any(
             re.search(r":\d\d(?:\.\d+)? ?(?:Z|UTC|[+-]\d\d(?::?\d\d)?)$|^1\d{9}", t) for t in dates
         )
@@ -110,7 +110,7 @@ class ScanLog:
             Numbering(self.origins, _origin, "inbound", "segregation"),
         )
         clock = _Clock(moments, moments.day_in(f"{file.file.path.name} {file.file.title}"))
-        for table in file.scans():
+        for table in file.scans(gathering.airport):
             causes: dict[int, str] = {}
             times = _each(clock.time, "time", causes, table.columns["time"], table.columns["date"])
             tags = _each(_tag, "tag", causes, table.columns["tag"])
@@ -186,11 +186,11 @@ class _Clock:
         return moment + int(seconds[1]) if seconds else moment
 
 
-def _telling(file: ScanFile, dates: list[str], near: date | None) -> list[str]:
+def _telling(file: ScanFile, airport: str, dates: list[str], near: date | None) -> list[str]:
     """Returns dates that tell the day from the month, from further down the file if its first ones don't."""
     if file.layout.date_order or date_order(dates, near) or not any(map(_SLASHED.match, dates)):
         return dates
-    for table in file.scans():
+    for table in file.scans(airport):
         dates = list({text.partition(" ")[0] for field in ("date", "time") for text in table.columns[field]})
         if date_order(dates, near):
             break
@@ -215,6 +215,8 @@ def _tag(text: str) -> bytes:
     """Returns a tag, or none for a bag whose label the scanner could not read."""
     if len(text) == cells.TAG_DIGITS and text.isdigit() and text != "0000000000":
         return text.encode()
+    if len(digits := re.sub(r"[- ]", "", text)) == cells.TAG_DIGITS and digits.isdigit():
+        text = digits  # as it is printed: 0 724 123456
     if is_blank(text) or re.fullmatch(r"[?*0]+|no.?read|unknown", text, re.IGNORECASE):
         return b""
     if len(tag := cells.tag(cells.label(text)).encode()) > MAX_TAG_BYTES:

@@ -1,10 +1,11 @@
 """What a mapping may say of any table, and a table read by it and by guesses."""
 
 import difflib
+import logging
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
-from itertools import compress
+from itertools import compress, groupby
 from typing import ClassVar
 from zoneinfo import ZoneInfo
 
@@ -13,12 +14,14 @@ from msgspec import Struct
 from airport.errors import InputError
 from airport.tables.cells import quoted
 from airport.tables.dates import DateOrder, date_order
-from airport.tables.fields import UTC, Clue, guess, matches, mostly, sampled, says_utc, title_says_utc
-from airport.tables.moments import Moments
+from airport.tables.fields import UTC, Clue, filled, guess, matches, mostly, sampled, says_utc, title_says_utc
+from airport.tables.moments import Moments, filled_down
 from airport.tables.reader import Table, TableFile, heading_key
 
 MAPPING_FILE = "mapping.toml"
 NOTES = "as notes or totals"  # why rows are left out
+
+log = logging.getLogger(__name__)
 
 Values = dict[str, bool | str | int | list[bool | str | int]]
 
@@ -67,9 +70,7 @@ class Layout(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
                 }
                 texts = table.columns[f"rows.{heading}"]
                 stay = [(text.casefold() in listed) == (rules is self.keep) for text in texts]
-                left_out.update({f"{reason} by the mapping": stay.count(False)} if False in stay else {})
-                columns = {name: list(compress(cells, stay)) for name, cells in table.columns.items()}
-                table = table._replace(row_numbers=list(compress(table.row_numbers, stay)), columns=columns)
+                table = kept_rows(table, stay, f"{reason} by the mapping", left_out)
         return table
 
 
@@ -133,6 +134,24 @@ class MappedFile:
         is_utc = is_utc if self.layout.utc is None else self.layout.utc
         order = self.layout.date_order or date_order(dates, near)
         return Moments(ZoneInfo("UTC") if is_utc else zone, order, near)
+
+
+def kept_rows(table: Table, stay: Sequence[bool], reason: str, left_out: Counter[str]) -> Table:
+    """Returns the rows that are to stay, and counts the others under this reason."""
+    if all(stay):
+        return table
+    left_out[reason] += stay.count(False)
+    columns = {name: list(compress(cells, stay)) for name, cells in table.columns.items()}
+    return table._replace(row_numbers=list(compress(table.row_numbers, stay)), columns=columns)
+
+
+def ungroup(table: Table, field: str) -> None:
+    """Fills a column in which each value heads a group of rows, as merged cells do. A mere gap stays."""
+    values, column = filled(table.columns[field]), filled_down(table.columns[field])
+    groups = [len(list(rows)) for _, rows in groupby(column)]
+    if len(set(values)) == len(values) == len(groups) > 2 * groups.count(1):
+        log.warning("%s: rows without a %s are taken to have that of the row above", table.path, field)
+        table.columns[field] = column
 
 
 def numbered(field: str, headings: Sequence[str]) -> dict[str, str]:

@@ -66,7 +66,7 @@ def of_days(counts: Sequence[DayCounts], target: Target, hall: Airport, with_sca
         told = f"taken as told {ASSUMED_LEAD // MINUTE} minutes before the close, for want of a time"
         yield f"Delays and cancellations ({total['updates']:,}) are {told}."
     if total["makeup"] or total["shifts"]:
-        yield f"Stored {total['makeup']:,} rows of the make-up plan and {total['shifts']:,} shifts."
+        yield f"These days have {total['makeup']:,} rows of the make-up plan and {total['shifts']:,} shifts."
     if with_scans:
         yield f"Stored {total['bags']:,} bags, of which {total['left_behind']:,} were scanned as left behind."
         if empty := [str(day.date) for day in counts if not day.bags]:

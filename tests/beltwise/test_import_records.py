@@ -514,3 +514,67 @@ def test_a_plan_with_departure_times_may_come_alone(run, clean, tmp_path):
     plan = [[*header, "scheduled"], *([*row, FLIGHTS[row[1]][0]] for row in rows)]
     beltwise.import_files(saved(tmp_path / "export.csv", plan), out=archive, airport="ZRH")
     assert read_day(archive / str(DAYS[1])).makeup == clean[1].makeup
+
+
+@pytest.mark.parametrize("has_places", [True, False])
+def test_a_staff_number_that_spells_a_carousel_is_no_carousel(run, has_places):
+    header, *rows = roster_table()
+    rows = [[day, "M001" if name == "B101" else name, *rest] for day, name, *rest in rows]
+    imported = run(roster_csv=[row[: None if has_places else -1] for row in (header, *rows)])
+    day = read_day(imported.archive / str(DAYS[0]))
+    assert [shift.handler for shift in day.shifts] == ["A101", "M001"]
+
+
+@pytest.mark.parametrize(
+    ("heading", "stands", "void"),
+    [("Status", "Published", "Deleted"), ("IsDeleted", "0", "1"), ("Active", "true", "false")],
+)
+def test_a_row_that_the_plan_takes_back_does_not_count(run, clean, heading, stands, void):
+    header, *rows = makeup_table()
+    old = [DAYS[0], "XB7", "M1", "10:00", "12:40", void]
+    imported = run(makeup_csv=[[*header, heading], old, *([*row, stands] for row in rows)])
+    assert days_of(imported) == clean and "1 as deleted or rejected" in "".join(imported.notes)
+
+
+@pytest.mark.parametrize(
+    ("heading", "stands", "other", "reason"),
+    [
+        ("Result", "OK", "REJECTED", "deleted or rejected"),
+        ("Valid", "Y", "N", "deleted or rejected"),
+        ("Station", "ZRH", "GVA", "of other airports"),
+    ],
+)
+def test_a_rejected_scan_or_another_airports_does_not_count(run, clean, heading, stands, other, reason):
+    header, *rows = scans_table()
+    time, *rest = next(row for row in true_scans() if row[3] == "loaded")
+    _, extra = scans_table(scans=[(time - timedelta(minutes=9), *rest)])
+    imported = run(scans_csv=[[heading, *header], [other, *extra], *([stands, *row] for row in rows)])
+    assert days_of(imported) == clean and f"1 as {reason}" in "".join(imported.notes)
+
+
+def test_a_tag_may_be_spaced_as_it_is_printed(run, clean):
+    header, *rows = scans_table()
+    for row in rows[::2]:
+        row[1] = f"{row[1][0]} {row[1][1:4]} {row[1][4:]}"
+    assert days_of(run(scans_csv=[header, *rows])) == clean
+
+
+@pytest.mark.parametrize(
+    ("name", "table", "column"), [("makeup", makeup_table, 2), ("roster", roster_table, 1)]
+)
+def test_merged_cells_hold_for_their_group_of_rows_but_a_gap_is_refused(run, clean, name, table, column):
+    header, *rows = table()
+    rows.sort(key=lambda row: row[column])
+    values = [row[column] for row in rows]
+    rows[-1][column] = ""
+    with pytest.raises(BeltwiseError, match=f"row {len(rows) + 1}"):
+        run(**{f"{name}_csv": [header, *rows]})
+    for index, row in enumerate(rows):
+        row[column] *= values.index(values[index]) == index
+    assert days_of(run(**{f"{name}_csv": [header, *rows]})) == clean
+
+
+def test_a_level_may_have_its_word(run):
+    header, *rows = roster_table()
+    rows = [[*row, "L2" if row[1] == "A101" else "Level 1"] for row in rows]
+    assert [shift.level for shift in days_of(run(roster_csv=[[*header, "Skill"], *rows]))[0].shifts] == [2, 1]
