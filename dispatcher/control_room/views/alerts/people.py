@@ -21,7 +21,9 @@ def alerts(model: ViewModel) -> Iterator[Alert]:
                 yield Alert(kind, 0.0, f"{label}: {trouble}", _trouble(own, model), handler=label)
     refusals = {it.handler: it for it in facts.refused_tasks if facts.employs(it.handler)}
     for label, refusal in refusals.items():
-        detail = f"At {model.clock(refusal.time)}: {refusal.reason[:200].rstrip('.')}."
+        # The hall's own words may name another company's flights and people.
+        words = f": {refusal.reason[:200].rstrip('.')}" * (facts.company is None)
+        detail = f"At {model.clock(refusal.time)}{words}."
         yield Alert("refused_task", 0.0, f"{label}: task refused", detail, handler=label)
 
 
