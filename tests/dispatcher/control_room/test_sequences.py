@@ -1,9 +1,12 @@
 """Overrides on top of each other and of later news. What the room says of each must stay true."""
 
+import pytest
+
 from streams.messages.crew import TaskRefused
 from streams.messages.orders import TaskOrder
 from streams.topics import ORDERS
-from tests.dispatcher.control_room.rooms import client
+from tests.dispatcher.control_room.days import pin
+from tests.dispatcher.control_room.rooms import client, flight
 from tests.dispatcher.control_room.test_page_access import COMPANIES, OF_A, shared_day
 from tests.dispatcher.service.halls import everything, said
 
@@ -14,6 +17,15 @@ def alert(board, kind):
 
 def undo(override):
     return {"kind": "undo", "override": override["id"]}
+
+
+@pytest.mark.parametrize("name", ["LX1", "LX1#priority"])
+def test_a_colleague_s_pin_is_not_overwritten_unseen_where_a_flight_has_parts(stage, name):
+    hall = stage(shared_day())
+    seen = hall.api.get("/flight", params=flight(name)).json()["revision"]
+    hall.apply(pin(name, carousel="C2"))
+    answer = hall.api.post("/overrides", json=pin(name, carousel="C3", revision=seen))
+    assert "has changed since you looked" in answer.text
 
 
 def test_the_hall_s_words_for_a_refused_task_are_kept_from_a_company(stage):

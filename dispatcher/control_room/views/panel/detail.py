@@ -119,7 +119,7 @@ def detail_of(flight: FlightFacts, model: ViewModel, first: BagForecast | None =
 
 def revision_of(flight: FlightFacts) -> str:
     """Returns a text that changes whenever something changes that an operator's action could overwrite."""
-    entered = flight.departure, flight.cancelled, flight.terms.stand, flight.seats, *flight.pins
+    entered = flight.key, flight.departure, flight.cancelled, flight.terms.stand, flight.seats, *flight.pins
     return hashlib.blake2s(repr(entered).encode(), digest_size=6).hexdigest()
 
 
