@@ -5,7 +5,7 @@ import pytest
 from streams.messages.crew import TaskRefused
 from streams.messages.orders import TaskOrder
 from streams.topics import ORDERS
-from tests.dispatcher.control_room.days import pin
+from tests.dispatcher.control_room.days import crew_day, for_, outage, pin, plain_day
 from tests.dispatcher.control_room.rooms import client, flight
 from tests.dispatcher.control_room.test_page_access import COMPANIES, OF_A, shared_day
 from tests.dispatcher.service.halls import everything, said
@@ -17,6 +17,15 @@ def alert(board, kind):
 
 def undo(override):
     return {"kind": "undo", "override": override["id"]}
+
+
+def test_each_outage_is_told_with_its_own_time(stage):
+    hall = stage(plain_day())
+    for stop in outage("C3", "8:20"), outage("C2", "10:00", since="8:50"), outage("C3", "9:30", since="9:00"):
+        hall.apply(stop)
+    assert alert(hall.board(), "outage").startswith(
+        "C3 is out of service. C3 from 08:01 to 08:20, C2 from 08:50 to 10:00 and C3 from 09:00 to 09:30."
+    )
 
 
 @pytest.mark.parametrize("name", ["LX1", "LX1#priority"])
@@ -37,3 +46,10 @@ def test_the_hall_s_words_for_a_refused_task_are_kept_from_a_company(stage):
     assert "Bert loads UA77 there" in alert(hall.board(), "refused_task")
     with client(hall.url, OF_A) as alpha:
         assert "UA77" not in alert(alpha.get("/board").json(), "refused_task")
+
+
+def test_a_moved_break_is_not_called_a_pin(stage):
+    hall = stage(crew_day("flight"))
+    hall.apply(for_("A1", "break", since="9:30"))
+    hall.apply(for_("A1", "absent", since="9:20", until="9:40"))
+    assert alert(hall.board(), "pin").startswith("A1: a moved break can't be kept.")

@@ -9,7 +9,7 @@ from dispatcher.control_room.views.overrides import is_own
 from dispatcher.control_room.views.schema import Alert, CarouselView, FlightName
 from dispatcher.control_room.views.view_model import ViewModel
 from streams.messages.base import FlightMessage
-from streams.messages.overrides import CrewOverride
+from streams.messages.overrides import BreakMoved, CrewOverride
 
 WORTH_AN_ALERT = 1.0  # expected left bags
 WARNING_AHEAD = 1 * HOUR  # of a jam or an outage
@@ -54,20 +54,20 @@ def _of_flights(model: ViewModel) -> Iterator[Alert]:
 
 def _of_outages(model: ViewModel) -> Iterator[Alert]:
     """Yields one alert for the carousels that stand still or soon will, with the bags at risk by it."""
-    now, clock = model.facts.now, model.clock
-    downs = {down.carousel: down for down in model.facts.downtimes if down.overlaps(now, now + WARNING_AHEAD)}
+    facts = model.facts
+    downs = [down for down in facts.downtimes if down.overlaps(facts.now, facts.now + WARNING_AHEAD)]
     if not downs:
         return
-    first, *others = downs.values()
-    names = list(downs) if len(downs) <= MOST_NAMED else [counted(len(downs), "carousel")]
-    since, until = min(it.since for it in downs.values()), max(it.until for it in downs.values())
-    verb = "will be" if since > now else "are" if others else "is"
-    title = f"{listed(names)} {verb} out of service"
+    stopped = [down for down in downs if down.since <= facts.now]
+    names = list(dict.fromkeys(down.carousel for down in stopped or downs))
+    verb = "will be" if not stopped else "are" if names[1:] else "is"
+    title = f"{listed(names, MOST_NAMED)} {verb} out of service"
     at_risk = (it for it in model.flights.values() if it.at_risk >= WORTH_AN_ALERT)
     hit = [flight for flight in at_risk if flight.cause == TITLES["outage"]]
     flights = counted(len(hit), "flight") if hit else "no flight"
-    detail = f"From {clock(since)} to {clock(until)}. It puts {flights} at risk."
-    yield Alert("outage", round(sum(it.at_risk for it in hit), 1), title, detail, carousel=first.carousel)
+    spans = listed((f"{it.carousel} {facts.span(it.since, it.until)}" for it in downs), MOST_NAMED)
+    detail = f"{spans}. It puts {flights} at risk."
+    yield Alert("outage", round(sum(it.at_risk for it in hit), 1), title, detail, carousel=names[0])
 
 
 def _of_pins(model: ViewModel) -> Iterator[Alert]:
@@ -80,8 +80,8 @@ def _of_pins(model: ViewModel) -> Iterator[Alert]:
             key, title = override.key, f"{model.facts.name(override.key)}: a pin can't be kept"
             yield Alert("pin", model.flights[key].at_risk, title, standing.note, FlightName(*key))
         elif isinstance(override, CrewOverride):
-            label = override.handler
-            yield Alert("pin", 0.0, f"{label}: a pin can't be kept", standing.note, handler=label)
+            label, what = override.handler, "moved break" if isinstance(override, BreakMoved) else "pin"
+            yield Alert("pin", 0.0, f"{label}: a {what} can't be kept", standing.note, handler=label)
 
 
 def _of_belts(model: ViewModel, carousels: Sequence[CarouselView]) -> Iterator[Alert]:
