@@ -114,7 +114,7 @@ class _Comparison:
                 yield f"This can no longer be kept: {text}. {now.note}"
             elif now.status == "replaced" != was.status:
                 yield f"It replaces this: {text}."
-            elif was.status in ("broken", "replaced") and now.status in ("in_force", "too_late"):
+            elif was.status in ("broken", "replaced", "ended") and now.status in ("in_force", "too_late"):
                 yield f"This holds again: {text}."
 
     def on_the_count(self) -> Iterator[str]:
@@ -172,6 +172,8 @@ class _Comparison:
             yield f"{at_stake} of {name} are not counted until it is planned, from {first} on."
         elif after.flights[key].status == "unopened" and (reason := after.reason(flight)):
             yield f"{name} would stay unopened. {reason.text}"
+        elif was.status == "cancelled" and (present := after.flights[key].now):
+            yield f"{name} would be open again on {present.carousel}."
         elif not was.steps or was.status in ("closed", "cancelled"):
             for step in after.steps[key][:1]:
                 yield f"{name} would open at {clock(step.time)} on {step.carousel}."

@@ -28,6 +28,16 @@ def test_each_outage_is_told_with_its_own_time(stage):
     )
 
 
+def test_undoing_a_cancellation_tells_what_comes_back(stage):
+    hall = stage(plain_day())
+    hall.apply(pin("LX1", carousel="C2", handlers=2))
+    hall.play_to("8:16")
+    cancellation = hall.apply(flight("LX1", kind="cancel"))
+    notes = hall.api.post("/what-if", json=undo(cancellation)).json()["notes"]
+    assert "LX1 would be open again on C2." in notes
+    assert "This holds again: LX1 pinned to carousel C2 and 2 handlers." in notes
+
+
 @pytest.mark.parametrize("name", ["LX1", "LX1#priority"])
 def test_a_colleague_s_pin_is_not_overwritten_unseen_where_a_flight_has_parts(stage, name):
     hall = stage(shared_day())
