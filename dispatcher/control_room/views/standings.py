@@ -91,7 +91,8 @@ class _Judge:
         if not own and later:
             return self._replaced_by(later[-1])
         if isinstance(override, ChangeEntered):
-            holds = override.stand == flight.terms.stand or override.seats == flight.seats
+            present = {"stand": flight.terms.stand, "seats": flight.seats}
+            holds = any(getattr(override, name) == present[name] for name in own)
             return IN_FORCE if holds else OverrideStanding("replaced", "Later news has replaced it.")
         if trouble := self._pins.against(flight, own):
             return OverrideStanding("broken", trouble, can_undo=True)
@@ -144,12 +145,12 @@ class _Judge:
 
     def _sent(self, override: Override, by: Time | None = None) -> str:
         """Says which order has carried the override out, if one had by the time `by`."""
-        rules = self._facts.airport.loading
-        last = float("inf") if by is None else by + max(rules.notice, 60)
+        notice = max(self._facts.airport.loading.notice, 60)
+        first, last = override.time + notice, float("inf") if by is None else by + notice
         if isinstance(override, FlightPinned) and (flight := self._facts.flights.get(override.key)):
             for place, (time, step) in enumerate(flight.timeline):
                 kept = step.carousel == override.carousel or step.handlers == override.handlers
-                if override.time < time <= last and (kept or (time == override.opening and not place)):
+                if first < time <= last and (kept or (time == override.opening and not place)):
                     return f"the order for {self._clock(time)} has been sent"
         if isinstance(override, BreakMoved | HandlerPinned) and (shift := self._shift(override)):
             goal = override.carousel if isinstance(override, HandlerPinned) else BREAK

@@ -3,8 +3,10 @@
 import pytest
 
 from streams.messages.crew import TaskRefused
+from streams.messages.events import FlightChanged
 from streams.messages.orders import TaskOrder
 from streams.topics import ORDERS
+from tests.builders import at
 from tests.dispatcher.control_room.days import crew_day, for_, outage, pin, plain_day
 from tests.dispatcher.control_room.rooms import client, flight
 from tests.dispatcher.control_room.test_page_access import COMPANIES, OF_A, shared_day
@@ -36,6 +38,22 @@ def test_undoing_a_cancellation_tells_what_comes_back(stage):
     notes = hall.api.post("/what-if", json=undo(cancellation)).json()["notes"]
     assert "LX1 would be open again on C2." in notes
     assert "This holds again: LX1 pinned to carousel C2 and 2 handlers." in notes
+
+
+def test_an_order_that_went_out_before_a_pin_has_not_carried_it_out(stage):
+    hall = stage(plain_day())
+    hall.apply(pin("LX3", carousel="C3", opening=at("8:10")))
+    hall.play_to("8:06")
+    handlers = hall.flight("LX3")["steps"][0]["handlers"]
+    assert hall.apply(pin("LX3", handlers=handlers))["status"] == "in_force"
+
+
+def test_the_feed_replaces_an_entered_aircraft_in_a_hall_without_stands(stage):
+    hall = stage(plain_day())
+    hall.apply(flight("LX3", kind="change", seats=200))
+    hall.play_to("8:03")
+    hall.tell(said(FlightChanged, "8:03", flight="LX3", seats=100))
+    assert [it["status"] for it in hall.board()["overrides"]] == ["replaced"]
 
 
 @pytest.mark.parametrize("name", ["LX1", "LX1#priority"])
