@@ -10,7 +10,7 @@ from airport.clock import Time
 from airport.flights import FlightKey
 from dispatcher.baseline import Baselines, previous_plan
 from dispatcher.control_room.sandbox import Sandbox
-from dispatcher.control_room.views.facts import BEHIND, facts_between
+from dispatcher.control_room.views.facts import BEHIND, as_filed, facts_between
 from dispatcher.control_room.views.projection import Projection
 from dispatcher.control_room.views.standings import OverrideStanding, standings_of
 from dispatcher.control_room.views.view_model import ViewModel
@@ -24,7 +24,7 @@ from dispatcher.state.inventory import Inventory
 from dispatcher.state.journal import Journal
 from streams.logs.interface import Record
 from streams.messages.base import FlightMessage
-from streams.messages.overrides import Intervention, Override, OverrideUndone
+from streams.messages.overrides import Intervention, OverrideUndone
 
 
 class Version:
@@ -72,9 +72,9 @@ class Trial:
         made: Planned | None = None,
     ) -> None:
         self.event, self.state, self.airport, self.start = event, state, state.airport, start
-        undone = state.overrides.given.get(event.override) if isinstance(event, OverrideUndone) else event
-        self.subject: Override | None = undone  # the override that is given or undone, if there is one
-        also = [undone.key] if isinstance(undone, FlightMessage) else []
+        given = state.overrides.given.get(event.override) if isinstance(event, OverrideUndone) else event
+        self.subject = given and as_filed(given, state)  # the override that is given or undone, if any
+        also = [self.subject.key] if isinstance(self.subject, FlightMessage) else []
         snapshot = made.snapshot if made else take_snapshot(state, forecast, start)
         self.before = Version(state, snapshot, baselines, also, company, made.plan if made else None)
         journal = Journal(airport=state.airport)

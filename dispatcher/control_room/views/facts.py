@@ -29,7 +29,7 @@ from streams.messages.crew import TaskRefused
 from streams.messages.events import BagSorted, MakeupPlanned, OrderRefused
 from streams.messages.orders import Order
 from streams.messages.override_store import Downtime, Entry
-from streams.messages.overrides import FlightPinned
+from streams.messages.overrides import FlightPinned, Override
 
 BEHIND, AHEAD = 1 * HOUR, 8 * HOUR  # the closes and shifts that are shown, around now
 REFUSALS_KEPT = 30 * MINUTE
@@ -210,7 +210,7 @@ def facts_between(
         absences=state.absences(),
         missing=state.missing(),
         refused_tasks=[refusal for refusal in refusals if refusal.time > now - REFUSALS_KEPT],
-        entries=[_as_filed(entry, state) for entry in state.overrides.entries()],
+        entries=[Entry(as_filed(it, state), undone) for it, undone in state.overrides.entries()],
         downtimes=state.overrides.downtimes(),
         crowded=crowded_pins(state),
         estimates=state.estimates,
@@ -233,13 +233,12 @@ def _day_count(job: JobState, count: JobCount, now: Time) -> DayCount:
     return DayCount(job.terms.company, job.close(), count.loaded, left, is_inferred, count.unconfirmed)
 
 
-def _as_filed(entry: Entry, state: HallState) -> Entry:
-    """Returns the entry under the name of what it concerns: another producer may spell a flight otherwise."""
-    override = entry.override
+def as_filed(override: Override, state: HallState) -> Override:
+    """Returns it under the name of what it concerns: another producer may spell a flight otherwise."""
     if not isinstance(override, FlightMessage) or (job := state.job(override.key)) is None:
-        return entry
+        return override
     name = job.terms.name if isinstance(override, FlightPinned) else job.terms.flight
-    return entry if name == override.flight else entry._replace(override=replace(override, flight=name))
+    return replace(override, flight=name)
 
 
 def _of_job(job: JobState, state: HallState, inventory: Inventory, stalled: Time | None) -> FlightFacts:

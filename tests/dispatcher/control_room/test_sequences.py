@@ -5,6 +5,7 @@ import pytest
 from streams.messages.crew import TaskRefused
 from streams.messages.events import FlightChanged
 from streams.messages.orders import TaskOrder
+from streams.messages.overrides import DelayEntered
 from streams.topics import ORDERS
 from tests.builders import at
 from tests.dispatcher.control_room.days import crew_day, for_, outage, pin, plain_day
@@ -63,6 +64,14 @@ def test_a_colleague_s_pin_is_not_overwritten_unseen_where_a_flight_has_parts(st
     hall.apply(pin(name, carousel="C2"))
     answer = hall.api.post("/overrides", json=pin(name, carousel="C3", revision=seen))
     assert "has changed since you looked" in answer.text
+
+
+def test_a_company_undoes_what_was_entered_under_another_spelling(stage):
+    hall = stage(shared_day(), access=COMPANIES)
+    hall.tell(said(DelayEntered, "8:01", by="ops", flight="LX001", estimated=at("10:00")))
+    with client(hall.url, OF_A) as alpha:
+        [entered] = alpha.get("/board").json()["overrides"]
+        assert alpha.post("/overrides", json=undo(entered)).json().get("status") == "undone"
 
 
 def test_the_hall_s_words_for_a_refused_task_are_kept_from_a_company(stage):
