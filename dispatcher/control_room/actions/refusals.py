@@ -44,6 +44,10 @@ def vet(trial: Trial, revision: str | None = None) -> None:
         reason = _against_the_span(event, trial)
     if reason is None and trial.set_aside:
         reason = f"The dispatcher would set it aside: {trial.set_aside}."
+    if reason is None and isinstance(subject, ChangeEntered):
+        close = trial.after.facts.flights[subject.key].close
+        if close <= trial.before.facts.now:
+            reason = f"{subject.flight} would close at {trial.clock(close)}, which has passed."
     if reason is None and isinstance(event, FlightPinned | HandlerPinned):
         reason = _against_keeping(event, trial)
     if reason:
@@ -107,8 +111,6 @@ def _against_the_change(event: ChangeEntered, flight: FlightFacts, trial: Trial)
         return f"There is no stand {event.stand} in airport.toml."
     if trouble := trial.state.flights[event.key].impossible_change:
         return f"With that aircraft, {event.flight} {trouble}."
-    if (close := trial.after.facts.flights[event.key].close) <= trial.before.facts.now:
-        return f"With that aircraft, {event.flight} would close at {trial.clock(close)}, which has passed."
     return None
 
 

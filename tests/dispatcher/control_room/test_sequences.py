@@ -1,7 +1,9 @@
 """Overrides on top of each other and of later news. What the room says of each must stay true."""
 
 import pytest
+from msgspec.structs import replace
 
+from airport.flight_rules import FlightRule
 from streams.messages.crew import TaskRefused
 from streams.messages.events import FlightChanged
 from streams.messages.orders import TaskOrder
@@ -9,7 +11,7 @@ from streams.messages.overrides import DelayEntered
 from streams.topics import ORDERS
 from tests.builders import at
 from tests.dispatcher.control_room.days import crew_day, for_, outage, pin, plain_day
-from tests.dispatcher.control_room.rooms import client, flight
+from tests.dispatcher.control_room.rooms import AIRPORT, client, flight
 from tests.dispatcher.control_room.test_page_access import COMPANIES, OF_A, shared_day
 from tests.dispatcher.service.halls import everything, said
 
@@ -55,6 +57,18 @@ def test_the_feed_replaces_an_entered_aircraft_in_a_hall_without_stands(stage):
     hall.play_to("8:03")
     hall.tell(said(FlightChanged, "8:03", flight="LX3", seats=100))
     assert [it["status"] for it in hall.board()["overrides"]] == ["replaced"]
+
+
+def test_an_undo_that_would_close_the_flight_at_once_is_refused(stage):
+    day = plain_day(airport=replace(AIRPORT, flights=(FlightRule(min_seats=300, closes_minutes=30),)))
+    hall = stage(day)
+    hall.tell(said(FlightChanged, "8:00", flight="LX2", seats=300))
+    smaller = hall.apply(flight("LX2", kind="change", seats=150))
+    hall.play_to("8:31")
+    for route in "/what-if", "/overrides":
+        assert hall.api.post(route, json=undo(smaller)).json() == {
+            "detail": "LX2 would close at 08:30, which has passed."
+        }
 
 
 @pytest.mark.parametrize("name", ["LX1", "LX1#priority"])
