@@ -28,11 +28,10 @@ def replan_between(old: Plan, new: Plan, snapshot: Snapshot, now: Time) -> Repla
     """Returns the changes, the soonest first. A flight that has just come into view has not changed."""
     elapsed, found = old.periods_before(snapshot), []
     for job in snapshot.flights if elapsed >= 0 else ():
-        if job.key in old.flights:
-            carousel, profile, _ = old.flights[job.key]
-            before = FlightPlan(carousel, profile.later(elapsed, job.close))
-            if change := _change(job, before, new.flights[job.key], snapshot):
-                found.append((*change, job.key))
+        if job.key in old.flights and (
+            change := _change(job, old.flights[job.key], elapsed, new.flights[job.key], snapshot)
+        ):
+            found.append((*change, job.key))
     return Replan(now, len(found), [Change(*key, text) for _, text, key in sorted(found)])
 
 
@@ -59,10 +58,13 @@ def _post(post: Post) -> str:
     return f"{shown_name(post.flight.flight)} at {post.place}"
 
 
-def _change(job: Job, old: FlightPlan, new: FlightPlan, snapshot: Snapshot) -> tuple[int, str] | None:
-    """Returns the period from which the plans differ, and how."""
+def _change(
+    job: Job, old: FlightPlan, elapsed: int, new: FlightPlan, snapshot: Snapshot
+) -> tuple[int, str] | None:
+    """Returns the period from which the plans differ, and how. The old one is `elapsed` periods older."""
     carousels, clock = snapshot.airport.carousels, partial(_clock, snapshot)
-    was, opening = old.profile.opening or 0, new.profile.opening or 0
+    was, opening = max(0, (old.profile.opening or 0) - elapsed), new.profile.opening or 0
+    old = old._replace(profile=old.profile.later(elapsed, job.close))
     if new.carousel is None:
         return None if old.carousel is None else (was, "now stays unopened")
     if old.carousel is None:

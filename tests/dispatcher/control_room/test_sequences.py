@@ -3,6 +3,7 @@
 import pytest
 from msgspec.structs import replace
 
+from airport.clock import wall_clock
 from airport.flight_rules import FlightRule
 from streams.messages.crew import TaskRefused
 from streams.messages.events import FlightChanged
@@ -10,7 +11,7 @@ from streams.messages.orders import TaskOrder
 from streams.messages.overrides import DelayEntered
 from streams.topics import ORDERS
 from tests.builders import at
-from tests.dispatcher.control_room.days import crew_day, for_, outage, pin, plain_day
+from tests.dispatcher.control_room.days import crew_day, delay, for_, outage, pin, plain_day
 from tests.dispatcher.control_room.rooms import AIRPORT, client, flight
 from tests.dispatcher.control_room.test_page_access import COMPANIES, OF_A, shared_day
 from tests.dispatcher.service.halls import everything, said
@@ -104,3 +105,10 @@ def test_a_moved_break_is_not_called_a_pin(stage):
     hall.apply(for_("A1", "break", since="9:30"))
     hall.apply(for_("A1", "absent", since="9:20", until="9:40"))
     assert alert(hall.board(), "pin").startswith("A1: a moved break can't be kept.")
+
+
+def test_a_flight_that_is_brought_forward_is_compared_with_the_opening_that_it_had(stage):
+    hall = stage(plain_day())
+    had = wall_clock(hall.flight("LX3")["steps"][0]["time"], AIRPORT.zone)
+    changes = hall.api.post("/what-if", json=delay("LX3", "9:15")).json()["replan"]["changes"]
+    assert had > "09:00" and f"opens {had} → " in changes[0]["text"]
