@@ -137,10 +137,7 @@ class _Comparison:
                 at_risk += [label] * (own.status == "at_risk" != was.status)
                 absorbed += [label] * (own.status == "absent" != was.status)
         if absorbed:
-            yield (
-                f"The absence covers all the time in which the break of {listed(absorbed)} may start, and "
-                "counts as it."
-            )
+            yield f"The absence counts as the break of {listed(absorbed)}."
         if at_risk:
             yield f"It puts at risk the break of {listed(at_risk)}."
         pin, snapshot = self._subject, self._after.projection.snapshot

@@ -35,7 +35,7 @@ def people_of(facts: Facts, projection: Projection) -> dict[str, PersonView]:
             if shift.break_minutes:
                 risk = risks.pop(label, None) if shift.end > facts.now else None
                 within = (it for it in reversed(moves[label]) if shift.start <= it.since < shift.end)
-                breaks.append(_break(shift, its_tasks, absences, next(within, None), risk, facts.now))
+                breaks.append(_break(own, its_tasks, absences, next(within, None), risk, facts.now))
         shift = next((own.shift for own in shifts if own.shift.end > facts.now), shifts[-1].shift)
         people[label] = PersonView(
             label,
@@ -67,10 +67,13 @@ def _tasks(own: ShiftFacts, absences: Sequence[Span], facts: Facts, projection: 
         if last < (time := snapshot.time_of(period)) < shift.end and time >= shift.start:
             steps[time] = post, False
     for away in (away for away in absences if away.since < shift.end and shift.start < away.until):
+        since = max(time for time in steps if time < away.until)
+        rests_on = steps[since][0].place == BREAK and away.until < since + shift.break_minutes * MINUTE
+        back = steps[since] if rests_on else (Post(), away.until <= last)
         steps = {time: step for time, step in steps.items() if not away.since <= time < away.until}
         steps[max(away.since, shift.start)] = AWAY, True
         if away.until < shift.end and not span_at(absences, away.until):
-            steps.setdefault(away.until, (Post(), away.until <= last))
+            steps.setdefault(away.until, back)
     changes = [next(run) for _, run in groupby(sorted(steps.items()), key=lambda step: step[1][0])]
     origin, plan_end = ROOM, snapshot.time_of(len(planned))
     for (since, (post, ordered)), (until, _) in pairwise([*changes, (shift.end, (Post(), True))]):
@@ -100,7 +103,7 @@ def _present(
 
 
 def _break(
-    shift: HandlerShift,
+    own: ShiftFacts,
     tasks: Sequence[Task],
     absences: Sequence[Span],
     moved: Span | None,
@@ -108,8 +111,13 @@ def _break(
     now: Time,
 ) -> BreakView:
     """Returns the shift's break. One that an operator has moved has that time, also past the plan's end."""
-    length = shift.break_minutes * MINUTE
-    window = Span(*break_window(shift))
+    length, window = own.shift.break_minutes * MINUTE, Span(*break_window(own.shift))
+    sent = [time for time, post in own.steps if post.place == BREAK]
+    is_absorbed = any(
+        (away.since <= window.since and window.until < away.until)
+        or any(away.since < time + length and time < away.until for time in sent)
+        for away in absences
+    )
     # One that was cut short does not count.
     rests = (t for t in tasks if t.place == BREAK and (t.until > now or t.until - t.since >= length))
     rest = next(rests, None)
@@ -118,7 +126,7 @@ def _break(
     status: views.BreakStatus
     if rest and rest.since <= now:
         status = "taken" if rest.until <= now else "under_way"
-    elif not rest and any(away.since <= window.since and window.until < away.until for away in absences):
+    elif not rest and is_absorbed:
         status, span = "absent", None
     elif now > window.until and not span_at(absences, now):
         status = "overdue"
@@ -126,4 +134,4 @@ def _break(
         status = "at_risk"
     else:
         status = "due" if span is None else "ordered" if is_sent else "planned"
-    return BreakView(shift.break_minutes, window, span, status, moved is not None and span == moved)
+    return BreakView(own.shift.break_minutes, window, span, status, moved is not None and span == moved)

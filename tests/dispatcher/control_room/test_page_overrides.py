@@ -314,7 +314,7 @@ def test_an_absence_ahead_leaves_the_present_alone_and_the_break_stays(stage, vi
     assert after["breaks"][0]["status"] in ("due", "planned")
     press(page, "Absent…")
     choose(page, since="08:45", until="12:00")
-    expect(previewed(page)).to_contain_text("the break of A1 may start, and counts as it")
+    expect(previewed(page)).to_contain_text("counts as the break of A1")
     applied(page, hall)
     hall.play_to("8:46")
     expect(panel.locator(".facts dd").first).to_have_text("absent")

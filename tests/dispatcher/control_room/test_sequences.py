@@ -112,3 +112,19 @@ def test_a_flight_that_is_brought_forward_is_compared_with_the_opening_that_it_h
     had = wall_clock(hall.flight("LX3")["steps"][0]["time"], AIRPORT.zone)
     changes = hall.api.post("/what-if", json=delay("LX3", "9:15")).json()["replan"]["changes"]
     assert had > "09:00" and f"opens {had} → " in changes[0]["text"]
+
+
+@pytest.mark.parametrize("kind", ["flight", "carousel"])
+def test_an_absence_takes_nobody_off_their_break(stage, kind):
+    def state():
+        person = hall.board()["people"][0]
+        return person["state"], person["breaks"][0]["status"]
+
+    hall = stage(crew_day(kind), start="8:46")
+    hall.apply(for_("A1", "break", since="9:00"))
+    hall.play_to("9:06")
+    hall.apply(for_("A1", "absent", until="9:15"))
+    hall.play_to("9:21")
+    assert state() == ("break", "under_way")
+    hall.play_to("9:36")
+    assert state()[1] == "absent"  # no other is planned, so it must not be shown as due

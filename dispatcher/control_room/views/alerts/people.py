@@ -32,6 +32,4 @@ def _trouble(own: BreakView, model: ViewModel) -> str:
     due = f"It {'had to' if own.status == 'overdue' else 'must'} start by {model.clock(own.window.until)}"
     if own.span is None:
         return f"{due}, and the plan has no time for it."
-    if own.span.since <= own.window.until:
-        return f"{due}, and is planned for the last moment."
     return f"{due}, and is planned for {model.clock(own.span.since)}."
