@@ -21,6 +21,8 @@ def against_the_crew_override(event: CrewOverride, trial: Trial) -> str | None:
             return f"{event.handler} is absent from {clock(since)} to {clock(until)}."
     if isinstance(event, HandlerAbsent):
         return None
+    if event.handler in trial.before.facts.missing:
+        return f"{event.handler} has not turned up, and is not counted on."
     rules = trial.airport.loading
     if event.since % rules.period:
         nearest = clock(rules.ceil(event.since))

@@ -9,7 +9,9 @@ from dispatcher.control_room.errors import RoomError
 from dispatcher.control_room.views.board import board_of
 from dispatcher.control_room.views.own_tasks import own_tasks_of
 from dispatcher.control_room.views.schema import Span
+from streams.messages.base import RefusalCode
 from streams.messages.crew import BreakTaken, TaskRefused
+from streams.messages.orders import TaskOrder
 from tests.builders import at
 from tests.dispatcher.control_room.crews import KINDS, crew_hall, crew_morning
 from tests.dispatcher.control_room.rooms import MARKUP, flight, model_of, tried
@@ -136,3 +138,15 @@ def test_a_team_counts_once_in_the_earlier_stay_of_a_flight_that_has_come_back()
     )
     [first, *_] = board_of(view, None).carousels[0].usage
     assert (first.since, first.handlers, first.team) == (at("8:00"), 1, 1)
+
+
+def test_one_who_has_not_turned_up_is_neither_said_to_have_rested_nor_to_be_owed_a_break():
+    morning = crew_morning("flight", window=("7:00", "7:30"))
+    task = next(it for it in morning if isinstance(it, TaskOrder))
+    about = {"handler": "Ada", "order": task.id, "code": RefusalCode.HANDLER}
+    morning.append(said(TaskRefused, "8:00", reason="not here", **about))
+    for action in for_("Ada", "break"), pin("Ada", "C1", "10:00", "11:00"):
+        with pytest.raises(RoomError, match="Ada has not turned up"):
+            vet(tried([action], morning, crew_hall("flight")))
+    alerts = board_of(model_of(morning, crew_hall("flight"), planner="greedy"), None).alerts
+    assert {it.kind for it in alerts if it.handler == "Ada"} == {"missing_handler", "refused_task"}

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from dispatcher.control_room.views.schema import Alert, AlertKind, BreakStatus, BreakView, span_at
+from dispatcher.control_room.views.schema import Alert, AlertKind, BreakStatus, BreakView
 from dispatcher.control_room.views.view_model import ViewModel
 
 BREAK_ALERTS: dict[BreakStatus, tuple[AlertKind, str]] = {
@@ -15,7 +15,7 @@ def alerts(model: ViewModel) -> Iterator[Alert]:
     """Yields the alerts about breaks and then those about tasks, each in the order of the labels."""
     facts = model.facts
     for label, person in model.people.items():
-        for own in person.breaks if span_at(person.shifts, facts.now) else ():
+        for own in person.breaks if person.state not in ("off", "missing") else ():
             if own.status in BREAK_ALERTS:
                 kind, trouble = BREAK_ALERTS[own.status]
                 yield Alert(kind, 0.0, f"{label}: {trouble}", _trouble(own, model), handler=label)
