@@ -19,7 +19,9 @@ AWAY = Post("")  # no place has this name
 
 def people_of(facts: Facts, projection: Projection) -> dict[str, PersonView]:
     """Returns everybody with a shift around now, in the order of their labels."""
-    risks, people = dict(breaks_at_risk(projection.snapshot.handlers, projection.plan.tasks)), {}
+    snapshot, people = projection.snapshot, {}
+    risks = dict(breaks_at_risk(snapshot.handlers, projection.plan.tasks))
+    owed = {(it.label, snapshot.time_of(it.end)): it.due is not None for it in snapshot.handlers}
     pins, moves = defaultdict[str, list[PersonPin]](list), defaultdict[str, list[Span]](list)
     for override, undone in facts.entries:
         if isinstance(override, HandlerPinned) and not undone and override.until > facts.since:
@@ -35,7 +37,10 @@ def people_of(facts: Facts, projection: Projection) -> dict[str, PersonView]:
             if shift.break_minutes:
                 risk = risks.pop(label, None) if shift.end > facts.now else None
                 within = (it for it in reversed(moves[label]) if shift.start <= it.since < shift.end)
-                breaks.append(_break(own, its_tasks, absences, next(within, None), risk, facts.now))
+                is_owed = owed.get((label, facts.airport.loading.ceil(shift.end)), shift.end > snapshot.start)
+                breaks.append(
+                    _break(shift, its_tasks, absences, next(within, None), risk, is_owed, facts.now)
+                )
         shift = next((own.shift for own in shifts if own.shift.end > facts.now), shifts[-1].shift)
         people[label] = PersonView(
             label,
@@ -103,21 +108,17 @@ def _present(
 
 
 def _break(
-    own: ShiftFacts,
+    shift: HandlerShift,
     tasks: Sequence[Task],
     absences: Sequence[Span],
     moved: Span | None,
     risk: Risk | None,
+    is_owed: bool,
     now: Time,
 ) -> BreakView:
     """Returns the shift's break. One that an operator has moved has that time, also past the plan's end."""
-    length, window = own.shift.break_minutes * MINUTE, Span(*break_window(own.shift))
-    sent = [time for time, post in own.steps if post.place == BREAK]
-    is_absorbed = any(
-        (away.since <= window.since and window.until < away.until)
-        or any(away.since < time + length and time < away.until for time in sent)
-        for away in absences
-    )
+    length = shift.break_minutes * MINUTE
+    window = Span(*break_window(shift))
     # One that was cut short does not count.
     rests = (t for t in tasks if t.place == BREAK and (t.until > now or t.until - t.since >= length))
     rest = next(rests, None)
@@ -126,7 +127,7 @@ def _break(
     status: views.BreakStatus
     if rest and rest.since <= now:
         status = "taken" if rest.until <= now else "under_way"
-    elif not rest and is_absorbed:
+    elif not (rest or is_owed) and any(it.since < shift.end and shift.start < it.until for it in absences):
         status, span = "absent", None
     elif now > window.until and not span_at(absences, now):
         status = "overdue"
@@ -134,4 +135,4 @@ def _break(
         status = "at_risk"
     else:
         status = "due" if span is None else "ordered" if is_sent else "planned"
-    return BreakView(own.shift.break_minutes, window, span, status, moved is not None and span == moved)
+    return BreakView(shift.break_minutes, window, span, status, moved is not None and span == moved)

@@ -12,6 +12,7 @@ from dispatcher.control_room.views.schema import Span
 from streams.messages.base import RefusalCode
 from streams.messages.crew import BreakTaken, TaskRefused
 from streams.messages.orders import TaskOrder
+from streams.messages.overrides import HandlerAbsent
 from tests.builders import at
 from tests.dispatcher.control_room.crews import KINDS, crew_hall, crew_morning
 from tests.dispatcher.control_room.rooms import MARKUP, flight, model_of, tried
@@ -150,3 +151,10 @@ def test_one_who_has_not_turned_up_is_neither_said_to_have_rested_nor_to_be_owed
             vet(tried([action], morning, crew_hall("flight")))
     alerts = board_of(model_of(morning, crew_hall("flight"), planner="greedy"), None).alerts
     assert {it.kind for it in alerts if it.handler == "Ada"} == {"missing_handler", "refused_task"}
+
+
+@pytest.mark.parametrize(("since", "status"), [("7:10", "absent"), ("7:25", "overdue")])
+def test_an_absence_counts_as_the_break_just_where_the_planner_gives_no_other(since, status):
+    away = said(HandlerAbsent, "7:00", handler="Ada", since=at(since), until=at("7:45"))
+    [rest] = model("flight", away, window=("7:00", "7:30")).people["Ada"].breaks
+    assert (rest.status, rest.span is None) == (status, status == "absent")
