@@ -70,11 +70,11 @@ class Planned:
     def expected_left_bags(self) -> float:
         """Returns the mean of the bags that will be left, by jobs that close before the plan's start too.
 
-        An open job that is delayed beyond its window is left out, as its loading is not planned yet.
+        A job whose loading is not planned yet is left out, as is an open one delayed beyond its window.
         """
-        flows = flows_of(self.snapshot, self.plan)
-        planned = (float(flows[job.key].left.mean()) for job in self.snapshot.flights if not job.earliest)
-        return sum(planned) + sum(self.snapshot.left_by_start.values())
+        flows, jobs = flows_of(self.snapshot, self.plan), self.snapshot.flights
+        planned = (flows[job.key] for job in jobs if not (job.earliest or job.key in self.plan.undecided))
+        return sum(float(own.left.mean()) for own in planned) + sum(self.snapshot.left_by_start.values())
 
 
 class Outlets(NamedTuple):

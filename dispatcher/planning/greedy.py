@@ -9,6 +9,7 @@ positions are limited, each flight that is still to open has its own set aside, 
 import heapq
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 
 from airport.flights import FlightKey
 from airport.rules import Rules
@@ -49,7 +50,18 @@ class Greedy:
                 heapq.heappush(candidates, (surplus + plans[job.key].profile.handlers[0] - before, index))
             elif place:
                 positions[place] -= job.positions
-        return booking.plan(self.name)
+        undecided = {
+            job.key: due
+            for job in booking.unopened()
+            if (due := _due(job, snapshot)) and booking.free.staff_for(job)[due]
+        }
+        return replace(booking.plan(self.name), undecided=undecided)
+
+
+def _due(job: Job, snapshot: Snapshot) -> int:
+    """Returns the period in which the job must open for two handlers to load it, or 0 if it never may."""
+    chances, needed = snapshot.openings(job), math.ceil(job.expected_bags / (2 * job.rate))
+    return max(chances[0], min(job.close - needed, chances[-1])) if chances else 0
 
 
 def _set_positions_aside(booking: Booking) -> dict[FlightKey, tuple[int, slice]]:
@@ -57,8 +69,7 @@ def _set_positions_aside(booking: Booking) -> dict[FlightKey, tuple[int, slice]]
     set_aside, free = {}, booking.free
     for job in sorted(booking.unopened(), key=lambda job: -job.expected_bags):
         if chances := booking.snapshot.openings(job):
-            needed = job.close - math.ceil(job.expected_bags / (2 * job.rate))
-            for opening in range(max(chances[0], min(needed, chances[-1]) - 1), chances.stop):
+            for opening in range(max(chances[0], _due(job, booking.snapshot) - 1), chances.stop):
                 if roomy := [one for one in job.carousels if free.has_room(job, one, opening)]:
                     carousel = max(
                         roomy, key=lambda one: (one == job.planned_carousel, free.stations[one, opening])

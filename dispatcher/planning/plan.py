@@ -82,10 +82,10 @@ class Plan:
     failure: str = ""  # why this is a fallback
     solves: Mapping[str, int] = field(default_factory=dict)  # by solver
     tasks: Mapping[str, tuple[Post, ...]] = field(default_factory=dict)  # by handler, per period
+    # The jobs that a rule without foresight leaves to a later replan, each with the period when it is due.
+    undecided: Mapping[FlightKey, int] = field(default_factory=dict)
     # Sizes as [carousel, period], and empty where no teams load.
-    teams: Ints = field(
-        default_factory=lambda: np.zeros((0, 0), np.int64), compare=False
-    )  # [carousel, period]
+    teams: Ints = field(default_factory=lambda: np.zeros((0, 0), np.int64), compare=False)
     warm_start: object = field(default=None, compare=False, repr=False)  # what its planner keeps for the next
     last_good: "Plan | None" = field(default=None, compare=False, repr=False)  # before a fallback
 

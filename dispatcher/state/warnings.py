@@ -22,6 +22,7 @@ WarningKind = Literal[
     "unmatched_bags",
     "unmatched_news",
     "unknown_handler",
+    "idle_company",
     "two_spellings",
     "inferred_sorting",
     "inferred_loading",
@@ -106,7 +107,18 @@ def _of_the_unscheduled(state: HallState, inventory: Inventory) -> Iterator[Hall
 
 
 def _of_unknown_handlers(state: HallState) -> Iterator[HallWarning]:
-    """Yields the labels that have news and no shift. A mistyped one would leave a sick handler planned."""
+    """Yields the labels that have news and no shift, and the companies that have staff and no flight.
+
+    A mistyped label would leave a sick handler planned, and a mistyped company its flights without anybody.
+    """
+    served = {job.terms.company for job in state.jobs.values()}
+    served |= {rule.company for rule in state.airport.flights}
+    staffed = {company for (company, _), roster in state.rosters.items() if roster.at(state.now)}
+    for company in sorted(staffed - served)[:MOST_UNMATCHED] if state.jobs else ():
+        whose = f"of {company}" if company else "without a company"
+        yield HallWarning(
+            "idle_company", f"Handlers {whose} are on duty, and no flight is theirs. Check the name."
+        )
     named = {label for label, spans in state.absences().items() if max(end for _, end in spans) > state.now}
     named |= {
         label

@@ -165,7 +165,7 @@ class _Comparison:
         if flight.cancelled is not None:
             yield f"{at_stake} of {name} count as cancelled, and not as left."
         elif not after.is_counted(flight):
-            first = clock(flight.terms.rules.earliest_opening(flight.close))
+            first = clock(after.planned_from(flight))
             yield f"{at_stake} of {name} are not counted until it is planned, from {first} on."
         elif after.flights[key].status == "unopened" and (reason := after.reason(flight)):
             yield f"{name} would stay unopened. {reason.text}"

@@ -100,9 +100,14 @@ class ViewModel:
         return self.clock(self.projection.snapshot.time_of(period))
 
     def is_counted(self, flight: FlightFacts) -> bool:
-        """Says whether the flight's bags count as at risk or not. Before its window, nobody can tell."""
-        window = flight.terms.rules.earliest_opening(flight.close)
-        return self.facts.is_active(flight) and window <= self.projection.snapshot.start
+        """Says whether the flight's bags count as at risk or not. Until it is planned, nobody can tell."""
+        return self.facts.is_active(flight) and self.planned_from(flight) <= self.projection.snapshot.start
+
+    def planned_from(self, flight: FlightFacts) -> Time:
+        """Returns the start of the flight's window, or when it is due if a rule leaves it until then."""
+        if due := self.projection.plan.undecided.get(flight.key):
+            return self.projection.snapshot.time_of(due)
+        return flight.terms.rules.earliest_opening(flight.close)
 
     def at_risk(self, flight: FlightFacts) -> float:
         """Returns the bags that the flight is expected to leave. Board, alerts and previews all count so."""
@@ -148,4 +153,4 @@ class ViewModel:
         if steps:
             return "open" if steps[0].time <= self.facts.now else "planned"
         in_view = flight.key in self.projection.jobs or flight.close <= self.projection.snapshot.start
-        return "unopened" if in_view else "later"
+        return "unopened" if in_view and flight.key not in self.projection.plan.undecided else "later"

@@ -19,6 +19,7 @@ from dispatcher.control_room.views.panel.advice import advice_for, dearest_windo
 from dispatcher.control_room.views.panel.detail import detail_of
 from dispatcher.control_room.views.projection import Projection
 from dispatcher.control_room.views.view_model import ServiceFacts
+from dispatcher.engine import Planned
 from dispatcher.forecast.history import remember
 from dispatcher.planning.plan import FlightPlan, Profile
 from simulator.twin import Twin
@@ -55,6 +56,22 @@ def test_the_flight_that_must_stay_shut_is_named_with_its_last_chance_and_its_re
     assert "No handler is free from 08:15 to 08:45." in reasons(view_model, MARKUP)
     assert "about 20 bags to load: 20 in storage" in reasons(view_model, MARKUP)
     assert "It stays on C1, as an open flight must" in reasons(view_model, "LX1")
+
+
+def test_a_flight_that_the_rule_leaves_for_later_is_not_given_up_but_one_without_a_handler_is():
+    view_model = morning(planner="greedy")
+    assert [alert[:2] for alert in alerts(view_model)] == [("unopened", 20)]
+    later = view_model.flights[FlightKey(DATE, "LX3")]
+    assert (later.standing, later.at_risk) == ("Not planned yet", 0)
+    assert "due to open by 10:15" in reasons(view_model, "LX3")
+    planned = Planned(view_model.projection.snapshot, view_model.projection.plan, at("8:01"))
+    assert planned.expected_left_bags == pytest.approx(20)
+
+
+@pytest.mark.parametrize(("company", "count"), [("", 0), ("Swisport", 1)])
+def test_staff_of_a_company_without_flights_is_pointed_out(company, count):
+    more = said(StaffChanged, change=3, since=at("8:00"), until=at("9:00"), company=company)
+    assert [kind for kind, _, _ in alerts(morning(more))].count("idle_company") == count
 
 
 def test_the_next_orders_are_those_of_fifteen_minutes():

@@ -20,6 +20,7 @@ TITLES: dict[WarningKind, str] = {
     "unmatched_bags": "Bags without a flight",
     "unmatched_news": "News without a flight",
     "unknown_handler": "News without a shift",
+    "idle_company": "Handlers without flights",
     "two_spellings": "One flight, or two?",
     "inferred_sorting": "No sorter scans",
     "inferred_loading": "No loading scans",
