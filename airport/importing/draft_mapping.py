@@ -12,13 +12,14 @@ from msgspec import to_builtins
 from airport.airport_codes import airport_code, listed_zone
 from airport.files import write_file
 from airport.importing.flight_table import guessed
-from airport.importing.meanings import WHY_CANCELLED, cancels, flag
+from airport.importing.meanings import WHY_CANCELLED, cancels, flag, unread_statuses
 from airport.importing.scan_words import by_words
 from airport.importing.sources import Sources
 from airport.tables.cells import quoted
 from airport.tables.dates import DateOrder, date_order, read_clock
 from airport.tables.fields import Sample, filled, reads, sampled, says_utc, words
 from airport.tables.mapping import Layout, MappedFile
+from airport.wording import some
 
 MOST_STATUSES = 40
 
@@ -46,8 +47,11 @@ def _draft(sources: Sources, points: Mapping[str, str]) -> Iterator[str]:
         file = sources.flight_tables[0]
         columns = guessed(file, mapping, sources.terms)
         yield from _flight_hints(file.sample, columns, mapping.airport)
-        says_why = re.search(WHY_CANCELLED, words(columns.get("cancelled", "")))
-        settings = {} if says_why else _statuses(filled(sampled(file.sample, columns, "cancelled")))
+        heading, statuses = columns.get("cancelled", ""), sampled(file.sample, columns, "cancelled")
+        unread = unread_statuses(heading, statuses, sampled(file.sample, columns, "actual"))
+        if unread and mapping.cancelled_values is None:
+            yield f"# cancelled_values = []  # needed: which of {some(list(map(quoted, unread)), 8)}?"
+        settings = {} if unread or re.search(WHY_CANCELLED, words(heading)) else _statuses(filled(statuses))
         yield from _section("", file.sample, columns, mapping, sources, settings, ("flight", "scheduled"))
     else:
         yield from _section("", {}, {}, mapping, sources, {}, ())

@@ -36,7 +36,8 @@ _DAY_PATTERN = re.compile("".join(f"[{day} ._-]" for day in range(1, 8)))  # suc
 _CABIN = r"first|\bfst\b|\bbus|\bbiz|\beco|coach|\bprem|cabin|class|klasse|\b[fjcwym]\b"
 _NO_CAPACITY = rf"sold|avail|book|free|occup|empty|left|factor|{_ARRIVAL}"
 _SEATS = r"seat|sitz|siege|asiento|assento|posti|capacity|config|\bcap\b|max pax|plazas|stoel"
-STATUS = r"statu[st]|state\b|remark|bemerkung|situa|estado|stato|etat"
+STATUS = rf"{meanings.STATUS}|remark|bemerkung"
+_STATUS_IN_OTHER_SCRIPTS = r"(?i)статус|состояние|κατάσταση|حالة|סטטוס|สถานะ|[状狀][态態況]|상태|현황"
 _FIRST_DAY = rf"{fields.DATE}|{_SCHEDULED}|\beff|{fields.START}"
 _LAST_DAY = rf"{fields.END}|\bdis(?:c|\b)|expir|last"
 
@@ -280,7 +281,7 @@ def _status(spare: Sample, rows: int) -> str | None:
             return sum(flag(text) is not False for text in texts)
         is_known = mostly(lambda text: len(text) > 4 and cancels(text) is not None)(texts)
         if re.search(_ARRIVAL, name) or not (
-            re.search(STATUS, name) or (is_known and any(map(cancels, texts)))
+            is_status_heading(heading) or (is_known and any(map(cancels, texts)))
         ):
             return None
         return sum(bool(cancels(text)) for text in texts)
@@ -289,6 +290,11 @@ def _status(spare: Sample, rows: int) -> str | None:
     return max(
         counts, key=lambda heading: (counts[heading], any(map(_is_status, spare[heading]))), default=None
     )
+
+
+def is_status_heading(heading: str) -> bool:
+    """Says whether a heading is that of statuses or remarks."""
+    return bool(re.search(STATUS, words(heading)) or re.search(_STATUS_IN_OTHER_SCRIPTS, heading))
 
 
 def _is_status(text: str) -> bool:

@@ -29,7 +29,7 @@ from airport.importing.departures import (
     Gathering,
 )
 from airport.importing.dialects import FIELDS
-from airport.importing.flight_clues import STATUS, guess_columns
+from airport.importing.flight_clues import guess_columns, is_status_heading
 from airport.importing.mapping import TableMapping, UnknownLayout, best_fit, dialect_of
 from airport.tables import cells
 from airport.tables.cells import is_blank, quoted
@@ -113,6 +113,7 @@ class FlightTable:
         """Adds each row to the gathering, as a departure or as a reason for leaving it out."""
         self._warn_of_layout(gathering.airport)
         self._refuse_false_offsets()
+        self._ask_about_statuses()
         is_in_utc = self._is_in_utc()
         self._complete_dates(gathering)
         path, columns = self._table.path, self._table.columns
@@ -172,6 +173,19 @@ class FlightTable:
         for cancels, meaning in ((True, "cancelled"), (False, "flying")):
             if statuses := [quoted(word) for word, verdict in self._statuses.items() if verdict == cancels]:
                 yield f"taken as {meaning}: {some(statuses, 8)}"
+
+    def _ask_about_statuses(self) -> None:
+        """Refuses statuses that can't be read, until the mapping says which of them cancel."""
+        if "cancelled" not in self._found or self._mapping.cancelled_values is not None:
+            return
+        heading, texts = self._found["cancelled"], self._table.columns["cancelled"]
+        unread = meanings.unread_statuses(heading, texts, self._table.columns.get("actual", ()))
+        flying = set(map(str.casefold, self._mapping.flying_values))
+        if unread := [text for text in unread if text.casefold() not in flying]:
+            cause = f"{quoted(heading)} has statuses that can't be read, {some(list(map(quoted, unread)), 8)}"
+            advice = "set cancelled_values in a mapping to those that cancel, or to []"
+            row = self._table.row_numbers[texts.index(unread[0])]
+            raise NeedsMapping(self._file.path, f"{cause}: {advice}", row)
 
     def _refuse_false_offsets(self) -> None:
         """Refuses times with the offset of UTC, if a column that is in UTC shows other clocks."""
@@ -303,11 +317,11 @@ class FlightTable:
         for verdict, listed in ((True, mapping.cancelled_values or ()), (False, mapping.flying_values)):
             if word in map(str.casefold, listed):
                 return verdict
-        is_flag = re.search(meanings.CANCELLATION, heading := words(self._found["cancelled"]))
+        is_flag = re.search(meanings.CANCELLATION, heading := words(named := self._found["cancelled"]))
         if re.search(meanings.WHY_CANCELLED, heading) and mapping.cancelled_values is None:
             return meanings.flag(text) is not False
         is_status = (
-            mapping.cancelled_values is not None or "cancelled" in self._extra or re.search(STATUS, heading)
+            mapping.cancelled_values is not None or "cancelled" in self._extra or is_status_heading(named)
         )
         if (flag := meanings.flag(text)) is not None:
             return flag and bool(is_flag or not is_status) and mapping.cancelled_values is None

@@ -1,9 +1,10 @@
 """What the words in a flight table's cells mean. Readers raise ValueError with the cause."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from functools import lru_cache
+from itertools import zip_longest
 
 from airport.tables import cells
 from airport.tables.cells import is_blank
@@ -22,6 +23,7 @@ ARRIVING = re.compile(
 
 CANCELLATION = r"cancel|an+ul|delet|remov|storn|gestrichen|\b(?:cnl|cncl|cnx|canx|cxl)d?\b"  # in a heading
 WHY_CANCELLED = rf"(?=.*(?:{CANCELLATION})).*(?:reason|cause|grund|date|time|\bat$|\bon$)"  # any cell cancels
+STATUS = r"statu[st]|state\b|situa|estado|stato|etat"
 PERIOD = re.compile(
     r"(\S{7,11}?|\d\d? ?[A-Za-z]{3}) ?"
     r"(?:–| - |to|bis|(?<=[A-Za-z.]\d\d)-|(?<=[A-Za-z])-(?=\d\d?\D+$)|(?<=\d{4})-(?=\d\d\D\w+\W?\d\d))"
@@ -61,6 +63,20 @@ def cancels(status: str) -> bool | None:
     if _CANCELLED.search(plain):
         return not re.search(r"\bnot cancel|uncancel|revok|reinstat", plain)
     return False if _FLYING.search(plain) else None
+
+
+def unread_statuses(heading: str, texts: Iterable[str], actuals: Iterable[str]) -> list[str]:
+    """Returns the statuses that could cancel for all that is known, as no row with them has left.
+
+    They are a bare X, those in another script, and all words of a column in which none is known.
+    """
+    rows = dict.fromkeys(zip_longest(texts, (not is_blank(text) for text in actuals), fillvalue=""))
+    statuses = dict.fromkeys(str(text) for text, _ in rows)
+    if len(statuses) < 2 or re.search(CANCELLATION, words(heading)):
+        return []
+    is_foreign = re.search(STATUS, words(heading)) and all(cancels(text) is None for text in statuses)
+    unread = r"^[Xx]$|^[^A-Za-z]*[^\W\d_A-Za-z][^A-Za-z]*$" + r"|[^\W\d]{4}" * bool(is_foreign)
+    return [text for text in filled(statuses) if re.search(unread, text[:200]) and (text, True) not in rows]
 
 
 @lru_cache(4096)

@@ -394,3 +394,46 @@ def test_a_stray_word_among_directions_does_not_let_the_arrivals_in(by_draft):
 
 def test_economy_may_be_class_m(by_draft):
     assert by_draft(f"Flight,STD,Sitze C,Sitze M\nXA1,{AT},12,150")["XA1"].seats == 162
+
+
+def board(headings, *rows):
+    return "\n".join([f"Flight,{headings}", *(f"XA{n},{row}" for n, row in enumerate(rows, 1))])
+
+
+@pytest.mark.parametrize(
+    ("heading", "flies", "does_not"),
+    [
+        ("Status", "Вылетел", "Отменен"),
+        ("状态", "起飞 09:05", "取消"),
+        ("Remarks", "", "欠航"),
+        ("Status", "Felszállt", "Törölve"),
+        ("Status", "Scheduled", "X"),
+    ],
+)
+def test_statuses_that_cannot_be_read_are_asked_about(imported, drafted, heading, flies, does_not):
+    source = board(f"STD,{heading}", f"{AT},{flies}", f"{AT},{does_not}")
+    mapping = drafted(source, airport="MUC")
+    with pytest.raises(NeedsMapping, match=f"row .: .*'{does_not}'.* set cancelled_values"):
+        imported(source, mapping)
+    answered = mapping.replace("# cancelled_values = []", f'cancelled_values = ["{does_not}"]')
+    assert [row[3] == "cancelled" for row in imported(source, answered)] == [False, True]
+
+
+@pytest.mark.parametrize(
+    ("headings", "one", "other"),
+    [
+        ("Status", "Вылетел", "Вылетел"),
+        ("Status,ATD", "Вылетел,09:00", "Задержан,09:30"),
+        ("Status", "D", "E"),
+        ("Remarks", "Wheelchairs", "Football team"),
+        ("Active", "false", "false"),
+        ("Active,ATD", "true,09:00", "false,09:05"),
+        ("Movement", "D", "I"),
+        ("Schengen", "S", "E"),
+        ("Direction", "LIS", "OSL"),
+        ("Direction,From", "1,MUC", "1,MUC"),
+    ],
+)
+def test_a_column_that_keeps_no_row_from_departing_raises_no_question(by_draft, headings, one, other):
+    found = by_draft(board(f"STD,{headings}", f"{AT},{one}", f"{AT},{other}"))
+    assert [departure.cancelled for departure in found.values()] == [False, False]
