@@ -58,7 +58,10 @@ class DepartureTimes:
             else zone
             for field in ("scheduled", "estimated", "actual")
         }
-        self.in_utc = self._zones["scheduled"] is not zone
+        heading = found.get("date", "")
+        own = ZoneInfo("UTC") if says_utc(heading) else zone if says_local(heading) else None
+        self._date_zone = own or self._zones["scheduled"]
+        self.in_utc = self._zones["scheduled"] is not zone or self._date_zone is not zone
         fields = ("date", "until", "scheduled", "actual")
         order = date_order((text for field in fields for text in table.columns.get(field, ())), near)
         self._stamp = cache(
@@ -108,7 +111,10 @@ class DepartureTimes:
         if (clock := clock_alone(text)) is not None:
             if day is None:
                 raise ValueError(f"{quoted(text)} is a time of day, and the row has no date")
-            return self._on_clocks(datetime.combine(day, time()) + clock, zone)
+            wall = datetime.combine(day, time()) + clock
+            if zone is not self._date_zone:  # the clock's own date may be the one before or after
+                wall -= local(_in_zone(wall, zone), self._date_zone).date() - wall.date()
+            return self._on_clocks(wall, zone)
         if day and not re.search(r"[\sT]", text) and len(text) < 9:
             read_clock(text)  # says what is wrong with it as a time of day
         moment = self._moment(text, zone)
@@ -223,6 +229,11 @@ class DepartureTimes:
             cause = f"{quoted(heading)} looks like seconds, and not minutes"
             raise NeedsMapping(self._path, f'{cause}: set delay_unit = "seconds" or "minutes" in a mapping')
         return MINUTE
+
+
+def says_local(text: str) -> bool:
+    """Says whether a heading or a note speaks of local time."""
+    return bool(re.search(r"\b(?:lo[ck]al\w*|loc|lcl|lt|ortszeit)\b", words(text[:2000])))
 
 
 @lru_cache(2**17)

@@ -1,7 +1,7 @@
 """Guesses what each column of a flight table holds, from its heading and its first cells."""
 
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from statistics import fmean
 
@@ -28,6 +28,10 @@ _NOT_A_NUMBER = (
     rf"{_ARRIVAL}|level|type|dist|dura|time|rule|count|hour|seat|gate|stand|terminal|{fields.PERSON}"
 )
 _DIRECTION = r"direction|\bdir\b|arr\w* dep|dep\w* arr|\ba ?d\b|\bd ?a\b|movement|richtung"
+TWO_WAY = (  # a heading over nothing but directions
+    r"^(?:fl\w+ |leg )?(?:dir|direction|richtung|sens|sentido|a ?d|d ?a|i ?o|e ?s|in out"
+    r"|arr\w* dep\w*|dep\w* arr\w*)(?: code| ind\w*| flag)?$"
+)
 _DEPARTURE = r"\bdep|abflug|salida|partida|partenza|vertrek|off block"
 _DELAY = r"delay|verspat|retard|retraso|atraso|ritardo"
 _AIRCRAFT = r"aircraft|plane|equip|\beqp|\btyp|model|flugzeug|avion|aeronave|\ba ?c\b"
@@ -75,9 +79,14 @@ def _is_direction(text: str) -> bool:
 
 
 def _are_both_directions(texts: Sequence[str]) -> bool:
-    """Says whether the cells have one word for arrivals and one for departures, and no other."""
-    found = set(map(words, texts))
-    return len(found) == 2 and any(map(DEPARTING.fullmatch, found)) and any(map(ARRIVING.fullmatch, found))
+    """Says whether the cells are directions under any heading. E and S may be about Schengen."""
+    return meanings.are_both_directions(texts) and "e" not in map(words, texts)
+
+
+def _are_two_codes(texts: Sequence[str]) -> bool:
+    """Says whether the cells have two values, which are no places and no kinds of traffic."""
+    is_traffic = re.search(r"\b(?:dom|int|schengen)", words(" ".join(set(texts))))
+    return len(set(texts)) == 2 and not is_traffic and not _AIRPORTS(texts)
 
 
 def _are_flags(texts: Sequence[str]) -> bool:
@@ -121,6 +130,7 @@ _CLUES = (
     Clue(
         "direction", "", _are_both_directions, unless=rf"{COMPANY}|termin|gate|pier|hall|class|conco|status"
     ),
+    Clue("direction", rf"{_DIRECTION}|\bmov|^t[iy]p[eo]?$", meanings.are_both_directions),
     Clue("direction", r"^(?:is )?(?:arrival|departure)$", _are_flags),
     Clue("service", r"servi|\bsvc|\bstc\b|flight type|nature|segment|categor|flugart|traffic", _are_services),
     Clue("service", r"^(?:st|type?|kind)$", _are_services),
@@ -176,6 +186,7 @@ _CLUES = (
     Clue("timezone", r"zone|\btz\b", mostly(lambda text: "/" in text), unless="^(?:arr|dest)"),
     Clue("timezone", r"zone|\btz\b|time|offset$", mostly(fields.UTC.fullmatch), unless="^(?:arr|dest)"),
     Clue("destination", "", _AIRPORTS, unless=rf"{AIRLINE}|{_ORIGIN}|{COMPANY}|^dep|apt|home|^h "),
+    Clue("direction", TWO_WAY, _are_two_codes),
 )
 
 
@@ -202,6 +213,9 @@ def guess_columns(sample: Sample, known: Mapping[str, str], airport: str | None)
     status = _status(spare, len(sampled(sample, columns, "flight")))
     found = {"cancelled": status, "operating": operating_column(sample, spare, columns)}
     columns |= {field: heading for field, heading in found.items() if heading and field not in columns}
+    if columns.get("cancelled") != "":
+        headings = filled([columns.get("cancelled", ""), *_more_flags(sample, columns)])
+        columns |= numbered("cancelled", headings) if "cancelled+2" not in known else {}
     if fields.matches(spare, rf"(?=.*(?:{_ARRIVAL})).*(?:{FLIGHT})", _FLIGHTS):
         # Each row is an aircraft's turnaround, so its origin is the arrival's.
         origins = set(map(airport_code, filled(sampled(sample, columns, "origin"))))
@@ -290,6 +304,20 @@ def _status(spare: Sample, rows: int) -> str | None:
     return max(
         counts, key=lambda heading: (counts[heading], any(map(_is_status, spare[heading]))), default=None
     )
+
+
+def _more_flags(sample: Sample, columns: Mapping[str, str]) -> Iterator[str]:
+    """Yields each spare yes or no that may cancel, unless it cancels all rows, or one that has left."""
+    named = rf"{meanings.IN_FORCE}|^(?:is )?(?:{meanings.CANCELLATION})\w*(?: flag| ind)?$"
+    for heading in fields.matches(sample, named, _are_flags, taken=columns.values()):
+        cancelling = not re.search(meanings.IN_FORCE, words(heading))
+        marks = [flag(text) == cancelling for text in filled(sample[heading])]
+        rows = zip(sample[heading], sampled(sample, columns, "actual"), strict=False)
+        has_left = any(
+            flag(text) == cancelling for text, actual in rows if filled([text]) and filled([actual])
+        )
+        if not has_left and not (all(marks) and len(marks) == len(sample[heading])):
+            yield heading
 
 
 def is_status_heading(heading: str) -> bool:

@@ -1,11 +1,13 @@
 """Departures from a table with a row for each flight."""
 
+import csv
 import logging
 import re
-from collections import Counter, defaultdict
+from collections import Counter, defaultdict, deque
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from contextlib import suppress
 from datetime import date
-from functools import cache
+from functools import cache, partial
 from itertools import pairwise
 from operator import itemgetter
 
@@ -18,7 +20,7 @@ from airport.importing import meanings
 from airport.importing.aircraft import is_freighter, is_surface_vehicle
 from airport.importing.code_shares import CodeShares
 from airport.importing.dating import add_dates, add_years, fill_merged_dates, read_unix_times
-from airport.importing.departure_times import DepartureTimes, clock_alone
+from airport.importing.departure_times import DepartureTimes, clock_alone, says_local
 from airport.importing.departures import (
     CODE_SHARES,
     ELSEWHERE,
@@ -29,13 +31,13 @@ from airport.importing.departures import (
     Gathering,
 )
 from airport.importing.dialects import FIELDS
-from airport.importing.flight_clues import guess_columns, is_status_heading
+from airport.importing.flight_clues import TWO_WAY, guess_columns, is_status_heading
 from airport.importing.mapping import TableMapping, UnknownLayout, best_fit, dialect_of
 from airport.tables import cells
 from airport.tables.cells import is_blank, quoted
-from airport.tables.fields import UTC, is_flight, is_moment, says_utc, title_says_utc, words
+from airport.tables.fields import UTC, filled, is_flight, is_moment, says_utc, title_says_utc, words
 from airport.tables.mapping import NOTES, NeedsMapping
-from airport.tables.reader import Row, TableFile, Value, read_cell
+from airport.tables.reader import Row, TableFile, Value, heading_key, read_cell
 from airport.wording import some
 
 # These say whether a row is a departure at all, so they are read even where a mapping leaves them out.
@@ -62,6 +64,8 @@ def guessed(file: TableFile, mapping: TableMapping, terms: Mapping[str, str]) ->
     known = {field: heading for field, heading in terms.items() if heading in file.sample} | known
     airport = mapping.airport and airport_code(mapping.airport)
     columns = guess_columns(file.sample, known | dict.fromkeys(unwanted, ""), airport)
+    if "cancelled" in named:  # then the mapping has all that cancel
+        unwanted |= {field for field in columns if field.startswith("cancelled+") and field not in named}
     return {field: heading for field, heading in (columns | named).items() if field not in unwanted}
 
 
@@ -84,7 +88,7 @@ class FlightTable:
             raise NeedsMapping(
                 file.path, f'{cause}: work it into the dates, or set qualifier = "" in a mapping'
             )
-        self._extra = {f: h for f, h in extra.items() if f in DECISIVE or not self._named}
+        self._extra = {f: h for f, h in extra.items() if f.partition("+")[0] in DECISIVE or not self._named}
         self._unread = {field: heading for field, heading in extra.items() if field not in self._extra}
         self._mapping = mapping = structs.replace(mapping, columns={**self._named, **self._extra})
         self._dialect = dialect = dialect_of(file, mapping)
@@ -92,6 +96,7 @@ class FlightTable:
         optional = [field for field in dialect.headings if field not in dialect.required]
         self._left_out = Counter[str]()
         table = file.read(dialect.required, optional, dialect.headings, with_notes=True)
+        self._last_row = max(table.row_numbers, default=0)
         self._table = mapping.filtered(table, self._left_out)
         columns = self._table.columns
         if "origin" not in self._found and (title := _ORIGIN_IN_TITLE.search(file.title)):
@@ -106,6 +111,12 @@ class FlightTable:
             columns["origin"] = list(map(airport_code, columns["origin"]))
         self.origins = Counter(filter(None, columns.get("origin", ())))
         self._statuses: dict[str, bool] = {}  # whether each word cancels
+        self._cancelling = {
+            field: cache(partial(self._cancels, heading))
+            for field, heading in self._found.items()
+            if field.partition("+")[0] == "cancelled"
+        }
+        self._arrivals = meanings.arrivals_among(columns.get("direction", ()))
         self._shares = CodeShares(columns, self._found.get("operating", ""))
         self._odd_rows = defaultdict[str, list[int]](list)  # by what is odd about them
 
@@ -114,6 +125,7 @@ class FlightTable:
         self._warn_of_layout(gathering.airport)
         self._refuse_false_offsets()
         self._ask_about_statuses()
+        self._settle_directions()
         is_in_utc = self._is_in_utc()
         self._complete_dates(gathering)
         path, columns = self._table.path, self._table.columns
@@ -187,6 +199,24 @@ class FlightTable:
             row = self._table.row_numbers[texts.index(unread[0])]
             raise NeedsMapping(self._file.path, f"{cause}: {advice}", row)
 
+    def _settle_directions(self) -> None:
+        """Refuses two directions that can't be told apart, unless origins or the mapping tell the rows."""
+        heading = self._found.get("direction", "")
+        codes = sorted(set(filled(self._file.sample.get(heading, ()))))
+        is_told = meanings.are_both_directions(codes) or any(len(word) > 1 for word in self._arrivals)
+        is_told |= not re.search(TWO_WAY, words(heading)) and any(map(self._arrives, codes))
+        if is_told or len(codes) != 2 or all(meanings.DEPARTING.fullmatch(words(code)) for code in codes):
+            return
+        if len(self.origins) < 2 and heading_key(heading) not in map(
+            heading_key, self._mapping.filters.values()
+        ):
+            cause = (
+                f"{quoted(heading)} has {quoted(codes[0])} and {quoted(codes[1])}, and one may be arrivals"
+            )
+            advice = 'in a mapping, name that of departures under [keep], or set direction = ""'
+            raise NeedsMapping(self._file.path, f"{cause}: {advice}")
+        del self._table.columns["direction"]
+
     def _refuse_false_offsets(self) -> None:
         """Refuses times with the offset of UTC, if a column that is in UTC shows other clocks."""
         sample, heading = self._file.sample, self._found["scheduled"]
@@ -202,13 +232,24 @@ class FlightTable:
             )
 
     def _is_in_utc(self) -> bool:
-        """Says whether the title, a column or a Z after each clock puts the times in UTC. Drops the Z."""
+        """Says whether a note, a column or a Z after each clock puts the times in UTC. Drops the Z."""
         columns = self._table.columns
         is_marked = all(re.fullmatch(r"\d\d?:?\d\dZ|", text) for text in columns["scheduled"])
         for field in columns.keys() & {"scheduled", "estimated", "actual"} if is_marked else ():
             columns[field] = [text.removesuffix("Z") for text in columns[field]]
         has_zone = "timezone" in columns and all(map(UTC.fullmatch, set(columns["timezone"])))
-        return self._mapping.utc is None and (is_marked or has_zone or title_says_utc(self._file.title))
+        notes = (line for line in self._footer() if not says_local(line))
+        is_said = any(map(title_says_utc, (self._file.title, *notes))) and not says_local(
+            self._found["scheduled"]
+        )
+        return self._mapping.utc is None and (is_marked or has_zone or is_said)
+
+    def _footer(self) -> Iterator[str]:
+        """Yields the lines below the last row."""
+        if self._file.notes and (header := self._file.likeliest_header):
+            rows = header.sheet.rows_after(self._last_row - header.sheet.first_row + 1)
+            with suppress(csv.Error):
+                yield from map(" ".join, deque(filter(any, rows), self._file.notes))
 
     def _complete_dates(self, gathering: Gathering) -> None:
         """Gives the rows whatever part of their dates they leave out."""
@@ -251,7 +292,7 @@ class FlightTable:
 
     def _arrives(self, direction: str) -> bool:
         """Says whether a cell marks an arrival, by a word or by yes or no under `arrival` or `departure`."""
-        arrives = bool(meanings.ARRIVING.fullmatch(word := words(direction)))
+        arrives = (word := words(direction)) in self._arrivals
         if arrives or meanings.DEPARTING.fullmatch(word) or is_blank(direction):
             return arrives
         return meanings.flag(direction) == ("arr" in words(self._found["direction"]))
@@ -305,19 +346,23 @@ class FlightTable:
     def _is_cancelled(self, row: Row) -> bool:
         """Says whether the row is cancelled: by its status or code, or in some layouts by lack of times."""
         if "cancelled" in self._found:
-            return read_cell(row, "cancelled", self._cancels)
+            return any(read_cell(row, field, read) for field, read in self._cancelling.items())
         if not is_blank(row.get("cancellation_code", "")):
             return True
         times = [row[field] for field in ("actual", "delay", "lateness") if field in self._found]
         return self._dialect.blank_actual_cancels and bool(times) and all(map(is_blank, times))
 
-    def _cancels(self, text: str) -> bool:
+    def _cancels(self, named: str, text: str) -> bool:
         """Says whether a cell cancels its flight: as the mapping says, or else as the word is known to."""
         mapping, word = self._mapping, text.casefold()
+        if named != self._found["cancelled"]:  # the listed values are the first column's
+            mapping = TableMapping()
         for verdict, listed in ((True, mapping.cancelled_values or ()), (False, mapping.flying_values)):
             if word in map(str.casefold, listed):
                 return verdict
-        is_flag = re.search(meanings.CANCELLATION, heading := words(named := self._found["cancelled"]))
+        is_flag = re.search(meanings.CANCELLATION, heading := words(named))
+        if re.search(meanings.IN_FORCE, heading) and mapping.cancelled_values is None:
+            return not is_blank(text) and meanings.flag(text) is False
         if re.search(meanings.WHY_CANCELLED, heading) and mapping.cancelled_values is None:
             return meanings.flag(text) is not False
         is_status = (

@@ -23,6 +23,8 @@ ARRIVING = re.compile(
 
 CANCELLATION = r"cancel|an+ul|delet|remov|storn|gestrichen|\b(?:cnl|cncl|cnx|canx|cxl)d?\b"  # in a heading
 WHY_CANCELLED = rf"(?=.*(?:{CANCELLATION})).*(?:reason|cause|grund|date|time|\bat$|\bon$)"  # any cell cancels
+# Under such a heading, a no cancels.
+IN_FORCE = r"^(?:is |fl\w+ |record )?(?:a[ck]tive?|valid|enabled|gultig)(?: fla?g| ind| yn)?$"
 STATUS = r"statu[st]|state\b|situa|estado|stato|etat"
 PERIOD = re.compile(
     r"(\S{7,11}?|\d\d? ?[A-Za-z]{3}) ?"
@@ -31,11 +33,12 @@ PERIOD = re.compile(
 )
 NUMBER_PAIR = re.compile(r"(\w{2,3}? ?)(\d{1,4}) ?/ ?(\1?\d{1,4})")  # as in XA100/101
 
+_IN_AND_OUT = {"i": "o", "ib": "ob", "e": "s", "entrada": "salida"}  # alone, I may be international
 _YES = re.compile(r"(?i:true|yes|y|x|ja|wahr|oui|vrai|s[ií]|sim)|t|-?1(?:[.,]0*)?")
 _NO = re.compile(r"(?i:false|non?|n|nein?|falsch|faux|nee|nej|n[aã]o)|f|0(?:[.,]0*)?")  # F may be Friday
 _CANCELLED = re.compile(
-    r"cancel|an+ul|delet|remov|withdr|suspend|not? op|non op|gestrichen|ausgefallen|storn|geloscht|suppr"
-    r"|instal?ld|innstilt|aflyst|peruttu|odwo|zrusen|iptal|n[ao]o? realiz"
+    r"cancel|an+ul|delet|remov|withdr|suspend|not? op|non op|inactiv|gestrichen|ausgefallen|storn|geloscht"
+    r"|suppr|instal?ld|innstilt|aflyst|peruttu|odwo|zrusen|iptal|n[ao]o? realiz"
     r"|^(?:c|cnl|cncl|cnld|can|canx|cnx|cx|cxl|cxld|cxx|dx|xld|noop|nop)$"
 )
 _FLYING = re.compile(
@@ -63,6 +66,20 @@ def cancels(status: str) -> bool | None:
     if _CANCELLED.search(plain):
         return not re.search(r"\bnot cancel|uncancel|revok|reinstat", plain)
     return False if _FLYING.search(plain) else None
+
+
+def arrivals_among(texts: Iterable[str]) -> set[str]:
+    """Returns the words of a column that mean an arrival. Some do so only beside their opposite."""
+    found = set(map(words, set(texts)))
+    return {word for word in found if ARRIVING.fullmatch(word) or _IN_AND_OUT.get(word) in found}
+
+
+def are_both_directions(texts: Iterable[str]) -> bool:
+    """Says whether the cells have one word for arrivals and one for departures, and no other."""
+    found = set(map(words, texts))
+    others = found - arrivals_among(found)
+    is_pair = any(_IN_AND_OUT.get(word) in others for word in found)
+    return (len(found), len(others)) == (2, 1) and (is_pair or any(map(DEPARTING.fullmatch, others)))
 
 
 def unread_statuses(heading: str, texts: Iterable[str], actuals: Iterable[str]) -> list[str]:

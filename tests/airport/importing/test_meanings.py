@@ -332,6 +332,14 @@ def test_each_sheet_of_a_workbook_has_the_date_of_its_name(imported):
         ("Cancellation Reason", "", "Weather"),
         ("Cancelled At", "", "2025-08-13 18:00"),
         ("Cancellation Date", "", "2025-08-13"),
+        ("Active", "true", "false"),
+        ("IS_VALID", "1", "0"),
+        ("Status", "Active", "Inactive"),
+        ("Status,isActive", "Scheduled,Y", "Scheduled,N"),
+        ("Leg", "O", "I"),
+        ("E/S", "S", "E"),
+        ("Direction", "OB", "IB"),
+        ("Tipo", "Salida", "Entrada"),
     ],
 )
 def test_a_column_that_says_whether_a_row_departs_is_read(by_draft, heading, flies, does_not):
@@ -437,3 +445,50 @@ def test_statuses_that_cannot_be_read_are_asked_about(imported, drafted, heading
 def test_a_column_that_keeps_no_row_from_departing_raises_no_question(by_draft, headings, one, other):
     found = by_draft(board(f"STD,{headings}", f"{AT},{one}", f"{AT},{other}"))
     assert [departure.cancelled for departure in found.values()] == [False, False]
+
+
+def test_each_of_several_columns_may_cancel(by_draft):
+    rows = (f"{AT},{cells}" for cells in ("Scheduled,0", "Cancelled,0", "Scheduled,1"))
+    found = by_draft(board("STD,Status,Deleted", *rows))
+    assert [departure.cancelled for departure in found.values()] == [False, True, True]
+
+
+@pytest.mark.parametrize(
+    ("departs", "arrives"), [("1", "0"), ("Odlet", "Přílet"), ("A", "E"), ("出港", "进港")]
+)
+def test_directions_that_cannot_be_read_are_asked_about(imported, drafted, departs, arrives):
+    source = board("STD,Direction", f"{AT},{departs}", f"{AT},{arrives}")
+    mapping = drafted(source, airport="MUC")
+    with pytest.raises(NeedsMapping, match=r"'Direction' .* \[keep\]"):
+        imported(source, mapping)
+    assert [row[1] for row in imported(source, f'{mapping}[keep]\nDirection = "{departs}"')] == ["XA1"]
+
+
+@pytest.mark.parametrize(
+    ("headings", "cells", "leaves"),
+    [
+        ("Date (UTC),STD (local)", "2025-08-13,00:30", "08-14T00:30"),
+        ("Date UTC,STD", "2025-08-14,09:00", "08-14T09:00"),
+        ("Date UTC,STD", "2025-08-13,2025-08-14 00:30", "08-14T00:30"),
+        ("Local Date,STD UTC", "2025-08-14,22:30", "08-14T00:30"),
+        ("Date,STD UTC", "2025-08-13,22:30", "08-14T00:30"),
+    ],
+)
+def test_a_date_may_be_in_another_zone_than_its_time(imported, drafted, headings, cells, leaves):
+    source = board(headings, cells)
+    assert imported(source, drafted(source, airport="MUC")) == [("08-14", "XA1", f"{leaves}+02", None)]
+
+
+@pytest.mark.parametrize(
+    ("heading", "footer", "hour"),
+    [
+        ("STD", "All times are in UTC", "09"),
+        ("STD", "\nNote: times in UTC,,\nPage 1", "09"),
+        ("STD", "Generated 2025-08-13 06:00 UTC", "07"),
+        ("STD", "All times local (UTC in brackets)", "07"),
+        ("STD local", "Times in UTC unless marked", "07"),
+    ],
+)
+def test_a_footer_may_put_the_times_in_utc(imported, drafted, heading, footer, hour):
+    source = board(f"Date,{heading}", *["2025-08-14,07:00"] * 600) + f"\n{footer}"
+    assert imported(source, drafted(source, airport="MUC"))[0][2] == f"08-14T{hour}:00+02"
