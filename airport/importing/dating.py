@@ -7,7 +7,7 @@ from itertools import pairwise
 from zoneinfo import ZoneInfo
 
 from airport.errors import InputError
-from airport.importing.departures import SMALL_HOURS
+from airport.importing.departures import SMALL_HOURS, Gathering
 from airport.tables.cells import quoted
 from airport.tables.dates import from_unix_time, read_stamp, with_year
 from airport.tables.fields import filled
@@ -51,16 +51,21 @@ def fill_merged_dates(table: Table) -> None:
             log.warning("%s: rows without a date are taken to have that of the row above", table.path)
 
 
-def add_dates(table: Table, clocks: list[timedelta | None], first: date, file: TableFile) -> None:
+def own_day(file: TableFile) -> date | None:
+    """Returns the date in a table's title, or else in its file's name."""
+    return _day_in(file.title) or _day_in(file.path.name.replace("_", "-"))
+
+
+def add_dates(table: Table, clocks: list[timedelta | None], gathering: Gathering, file: TableFile) -> None:
     """Puts the times on the sheet's day, the first, or the title's or file's. They may pass midnight."""
-    day_in = Moments(ZoneInfo("UTC"), None).day_in
-    if first == date.min:
-        first = day_in(file.title) or day_in(file.path.name) or first
-    first = (file.is_sheet and day_in(file.sheets[0].title)) or first
-    if first == date.min:
+    own = own_day(file) if gathering.first == date.min or gathering.has_daily_files else None
+    own = (file.is_sheet and _day_in(file.sheets[0].title)) or own
+    if (first := own or gathering.first) == date.min:
         raise InputError(
             table.path, "has times of day and no dates: if it is one day's, give that with --from"
         )
+    if not own and first != gathering.last:
+        _refuse_another_days(table, gathering)
     known = [clock for clock in clocks if clock is not None]
     steps_back = sum(later < earlier for earlier, later in pairwise(known))
     runs_on = (
@@ -70,6 +75,24 @@ def add_dates(table: Table, clocks: list[timedelta | None], first: date, file: T
     table.columns["date"] = [str(first + timedelta(days=is_next)) for is_next in following]
     later = f", and the last {sum(following):,} after the following midnight" * runs_on
     log.warning("%s: has no dates, so its flights are taken to leave on %s%s", table.path, first, later)
+
+
+def _refuse_another_days(table: Table, gathering: Gathering) -> None:
+    """Refuses a board that has mostly the flights of an earlier one, as that of another day would."""
+    fields = (field for field in ("airline", "flight", "scheduled") if field in table.columns)
+    flights = set(zip(*(table.columns[field] for field in fields), strict=True))
+    for path, earlier in gathering.boards.items():
+        if path != table.path and 2 * len(flights & earlier) >= len(flights):
+            advice = (
+                f"put each file's date in its name, or give --to {gathering.first} if both are that day's"
+            )
+            raise InputError(table.path, f"has no dates, and repeats {path.name}: {advice}")
+    gathering.boards[table.path] = flights
+
+
+def _day_in(text: str) -> date | None:
+    """Returns the one date in a title or a name."""
+    return Moments(ZoneInfo("UTC"), None).day_in(text)
 
 
 def _with_year(text: str, near: date) -> date | None:

@@ -90,6 +90,8 @@ class Gathering:
     first: date = date.min
     last: date = date.max
     skip_bad_rows: bool = False
+    has_daily_files: bool = False  # whose titles or names have different dates
+    boards: dict[Path, set[tuple[str, ...]]] = field(default_factory=dict)  # the rows that `first` has dated
     left_out: Counter[str] = field(default_factory=Counter)  # by reason
     remarks: list[str] = field(default_factory=list)  # on how the sources were read
     _found: dict[tuple[date, Departure], None] = field(default_factory=dict)

@@ -273,7 +273,7 @@ class FlightTable:
                 raise UnknownLayout(self._file, self._dialect, missing)
             if self._unread.keys() & {"date", "day"}:
                 raise UnknownLayout(self._file, self._dialect, ["date"])
-            add_dates(self._table, clocks, gathering.first, self._file)
+            add_dates(self._table, clocks, gathering, self._file)
 
     def _reason_to_leave_out(self, row: Row, airport: str) -> str | None:
         """Returns why the row is no passenger departure from the airport, if it is none."""

@@ -15,6 +15,7 @@ from airport.airport_codes import airport_code, listed_zone, zone_of
 from airport.archive.roster_layout import RosterFile
 from airport.errors import BeltwiseError, InputError
 from airport.garbage import collector_paused
+from airport.importing.dating import own_day
 from airport.importing.departures import Gathering
 from airport.importing.flight_table import FlightTable, guessed
 from airport.importing.kinds import Kind, has_any_of, kind_of
@@ -188,7 +189,8 @@ def gather(sources: Sources) -> Gathering:
         own = hall.name if hall and not origins and (sources.records or listed_zone(hall.name)) else None
         airport = _airport(path, origins, mapping.airport or own)
         zone = _zone(airport, mapping.timezone, hall.timezone if hall else None)
-        return Gathering(airport, zone, request.first, request.last, request.skip_bad_rows)
+        are_daily = len(set(map(own_day, sources.flight_tables)) - {None}) > 1
+        return Gathering(airport, zone, request.first, request.last, request.skip_bad_rows, are_daily)
 
     for file in sources.flights:
         with collector_paused():

@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 from airport.errors import InputError
 from airport.importing import meanings
 from airport.importing.scan_words import by_words
+from airport.importing.sources import Request, Sources, gather
 from airport.tables.mapping import NeedsMapping
 
 AT = "2025-08-14 09:00"
@@ -492,3 +493,17 @@ def test_a_date_may_be_in_another_zone_than_its_time(imported, drafted, headings
 def test_a_footer_may_put_the_times_in_utc(imported, drafted, heading, footer, hour):
     source = board(f"Date,{heading}", *["2025-08-14,07:00"] * 600) + f"\n{footer}"
     assert imported(source, drafted(source, airport="MUC"))[0][2] == f"08-14T{hour}:00+02"
+
+
+def test_several_boards_without_dates_do_not_replace_each_other(tmp_path):
+    def days(*names, flights=("XA1", "XA1"), **options):
+        for name, flight in zip(names, flights, strict=True):
+            (tmp_path / name).write_text(f"flight,origin,scheduled\n{flight},MUC,09:00")
+        request = Request([tmp_path / name for name in names], first=date(2025, 8, 14), **options)
+        return [day.date.day for day in gather(Sources(request)).days()]
+
+    assert days("2025-08-14.csv", "board_2025_08_16.csv") == [14, 16]
+    assert days("t1 2025-08-13.csv", "t2 2025-08-13.csv", flights=("XA1", "XA2")) == [14]
+    assert days("early.csv", "late.csv", last=date(2025, 8, 14)) == [14]
+    with pytest.raises(InputError, match=r"fri\.csv: .* repeats thu\.csv.* --to"):
+        days("thu.csv", "fri.csv")
