@@ -31,6 +31,7 @@ _UNITS = {
     "seconds": (1, "s|secs?|seconds?"),
     "minutes": (MINUTE, "mins?|minutes?"),
     "hours": (HOUR, "h|hrs?|hours?"),
+    "days": (DAY, "days"),
 }
 _in_zone = lru_cache(4096)(in_zone)  # rows come in order of time, and share their minutes
 _ZERO_CLOCK = re.compile(r"0{1,4}(?:\.0)?|0?0:00(?::00)?|12:00(?::00)? ?AM")
@@ -151,7 +152,8 @@ class DepartureTimes:
     def _departed(self, row: Row, scheduled: Time) -> Time | None:
         """Returns the departure. The delay comes first: a time of day alone does not say on which day."""
         if not is_blank(row.get("delay", "")):
-            departed = scheduled + round(float(read_cell(row, "delay", meanings.delay)) * self._delay_unit)
+            late = float(read_cell(row, "delay", meanings.delay)) * self._delay_unit
+            departed = scheduled + (round(late / MINUTE) * MINUTE if self._delay_unit == DAY else round(late))
         elif not is_blank(row.get("lateness", "")) and (
             read_cell(row, "lateness", cells.number) or is_blank(row.get("actual", ""))
         ):
@@ -221,7 +223,9 @@ class DepartureTimes:
         heading = self._found["delay"]
         shown = [name for name, (size, _) in _UNITS.items() if units and 0.5 < median(units) / size < 2]
         named = [name for name, (_, word) in _UNITS.items() if re.search(rf"\b(?:{word})$", words(heading))]
-        for unit in (shown or named)[:1]:
+        # A spreadsheet's difference of two times is a fraction of a day.
+        fractions = ["days"] * (any(delays) and not units and median(map(abs, filter(None, delays))) < 0.1)
+        for unit in (shown or named or fractions)[:1]:
             self.remarks += [f"{quoted(heading)} is read as {unit}"] * (unit != "minutes")
             return _UNITS[unit][0]
         are_large = delays and median(map(abs, delays)) >= 300

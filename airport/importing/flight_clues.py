@@ -10,6 +10,7 @@ from airport.flight_numbers import IATA_AIRLINE
 from airport.importing import meanings
 from airport.importing.aircraft import is_freighter, is_surface_vehicle, type_code
 from airport.importing.code_shares import OPERATING, operating_column
+from airport.importing.dating import as_clocks, respelt
 from airport.importing.meanings import ARRIVING, DEPARTING, cancels, flag
 from airport.tables import fields
 from airport.tables.dates import read_clock, read_weekdays, weekday_of
@@ -44,6 +45,11 @@ STATUS = rf"{meanings.STATUS}|remark|bemerkung"
 _STATUS_IN_OTHER_SCRIPTS = r"(?i)статус|состояние|κατάσταση|حالة|סטטוס|สถานะ|[状狀][态態況]|상태|현황"
 _FIRST_DAY = rf"{fields.DATE}|{_SCHEDULED}|\beff|{fields.START}"
 _LAST_DAY = rf"{fields.END}|\bdis(?:c|\b)|expir|last"
+
+
+def _is_time(text: str) -> bool:
+    """Says whether the text could be a time, which may be marked as UTC."""
+    return fields.is_time(text.removesuffix(" UTC").removesuffix(" GMT"))
 
 
 def _is_airport(text: str) -> bool:
@@ -116,8 +122,8 @@ def _are_weekdays(texts: Sequence[str]) -> bool:
     return False
 
 
-_TIMES, _DATES = mostly(lambda text: fields.is_time(text) or clock_of(text)), mostly(fields.is_date)
-_TIMES_OR_NONE = mostly(fields.is_time, or_empty=True)
+_TIMES, _DATES = mostly(lambda text: _is_time(text) or clock_of(text)), mostly(fields.is_date)
+_TIMES_OR_NONE = mostly(_is_time, or_empty=True)
 _FLIGHTS, _NUMBERS = mostly(fields.is_flight), mostly(fields.is_number)
 _FLIGHTS_OR_NUMBERS, _AIRPORTS = mostly(fields.is_flight_or_number), mostly(_is_airport)
 _CODES = mostly(re.compile(r"[A-Z0-9]{2,3}").fullmatch)
@@ -192,7 +198,7 @@ _CLUES = (
 
 def guess_columns(sample: Sample, known: Mapping[str, str], airport: str | None) -> dict[str, str]:
     """Returns the `known` headings, and one for each other field that a column's name and cells suggest."""
-    columns = dict(known)
+    columns, sample = dict(known), _with_usual_times(sample, known)
     if "seats" not in columns:
         columns |= _cabins(sample)
     columns |= {} if "weekdays" in columns else _day_flags(sample)
@@ -244,6 +250,28 @@ def guess_columns(sample: Sample, known: Mapping[str, str], airport: str | None)
     if "date" not in known and not _needs_date(sample, columns):
         columns.pop("date", None)
     return columns
+
+
+def _with_usual_times(sample: Sample, known: Mapping[str, str]) -> Sample:
+    """Returns the sample with its times as they will be read."""
+    usual = {heading: list(map(respelt, texts)) for heading, texts in sample.items()}
+    named, unless = (
+        rf"{_SCHEDULED}|{_DEPARTURE}|^time$",
+        rf"{_NOT_A_TIME}|{_DELAY}|{fields.DATE}|{FLIGHT}|block",
+    )
+    found = (
+        [known["scheduled"]]
+        if known.get("scheduled") in usual
+        else fields.matches(usual, named, bool, unless)
+    )
+    readers = {heading: as_clocks(usual[heading], heading) for heading in found}
+    are_clocks = mostly(lambda text: len(text) > 2 and fields.is_time(text))
+    if any(are_clocks(filled(usual[heading])) for heading in found if not readers[heading]):
+        return usual
+    if as_clock := next(filter(None, readers.values()), None):
+        for heading in fields.matches(usual, rf"{named}|{_ACTUAL}|{_ESTIMATED}", bool, unless):
+            usual[heading] = list(map(as_clock, usual[heading]))
+    return usual
 
 
 def _estimates(sample: Sample, columns: Mapping[str, str]) -> dict[str, str]:

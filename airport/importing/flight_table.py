@@ -6,7 +6,7 @@ import re
 from collections import Counter, defaultdict, deque
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from contextlib import suppress
-from datetime import date
+from datetime import date, datetime
 from functools import cache, partial
 from itertools import pairwise
 from operator import itemgetter
@@ -19,7 +19,15 @@ from airport.flight_numbers import flight_number
 from airport.importing import meanings
 from airport.importing.aircraft import is_freighter, is_surface_vehicle
 from airport.importing.code_shares import CodeShares
-from airport.importing.dating import add_dates, add_years, fill_merged_dates, read_unix_times
+from airport.importing.dating import (
+    add_dates,
+    add_years,
+    as_clocks,
+    fill_merged_dates,
+    read_unix_times,
+    refuse_half_days,
+    respelt,
+)
 from airport.importing.departure_times import DepartureTimes, clock_alone, says_local
 from airport.importing.departures import (
     CODE_SHARES,
@@ -48,6 +56,7 @@ ARRIVALS = "as arrivals"
 
 _REASONS = ("direction", "origin", "duplicate", "operating", "service", "aircraft")
 _DAYS = ("date", "year", "month", "day", *PERIOD)
+_TIMES = ("scheduled", "estimated", "actual", "arrived")
 _UNDATED = ("flight", "airline", "destination", "seats", "aircraft", "company", "stand")
 _NO_AIRLINE = "the flight has a number and no airline, so no message will find it"
 _ORIGIN_IN_TITLE = re.compile(r"Origin Airport:.*\(([A-Z]{3})\)")
@@ -127,6 +136,9 @@ class FlightTable:
         self._ask_about_statuses()
         self._settle_directions()
         is_in_utc = self._is_in_utc()
+        is_local = not (is_in_utc or self._mapping.utc or says_utc(self._found["scheduled"]))
+        if not self._dialect.name:
+            self._respell_times(gathering, is_local)
         self._complete_dates(gathering)
         path, columns = self._table.path, self._table.columns
         mapping = structs.replace(self._mapping, utc=True) if is_in_utc else self._mapping
@@ -234,9 +246,9 @@ class FlightTable:
     def _is_in_utc(self) -> bool:
         """Says whether a note, a column or a Z after each clock puts the times in UTC. Drops the Z."""
         columns = self._table.columns
-        is_marked = all(re.fullmatch(r"\d\d?:?\d\dZ|", text) for text in columns["scheduled"])
+        is_marked = all(re.fullmatch(r"\d\d?:?\d\d ?(?:Z|UTC|GMT)|", text) for text in columns["scheduled"])
         for field in columns.keys() & {"scheduled", "estimated", "actual"} if is_marked else ():
-            columns[field] = [text.removesuffix("Z") for text in columns[field]]
+            columns[field] = [re.sub(" ?(?:Z|UTC|GMT)$", "", text) for text in columns[field]]
         has_zone = "timezone" in columns and all(map(UTC.fullmatch, set(columns["timezone"])))
         notes = (line for line in self._footer() if not says_local(line))
         is_said = any(map(title_says_utc, (self._file.title, *notes))) and not says_local(
@@ -250,6 +262,24 @@ class FlightTable:
             rows = header.sheet.rows_after(self._last_row - header.sheet.first_row + 1)
             with suppress(csv.Error):
                 yield from map(" ".join, deque(filter(any, rows), self._file.notes))
+
+    def _respell_times(self, gathering: Gathering, is_local: bool) -> None:
+        """Rewrites times as databases spell them. Of the names of zones, only the airport's can be read."""
+        columns, heading = self._table.columns, self._found["scheduled"]
+        if is_local:
+            refuse_half_days(self._table)
+        zones = [
+            datetime(2025, month, 1, tzinfo=gathering.zone).tzname() or "" for month in (1, 7) if is_local
+        ]
+        for field in columns.keys() & {"date", "until", *_TIMES}:
+            columns[field] = list(map(cache(partial(respelt, zones=zones)), columns[field]))
+        if as_clock := as_clocks(columns["scheduled"], heading):
+            example = filled(columns["scheduled"])[0]
+            gathering.remarks.append(
+                f"{self._file.path.name}: {quoted(example)} is read as {as_clock(example)}."
+            )
+            for field in columns.keys() & _TIMES:
+                columns[field] = list(map(cache(as_clock), columns[field]))
 
     def _complete_dates(self, gathering: Gathering) -> None:
         """Gives the rows whatever part of their dates they leave out."""

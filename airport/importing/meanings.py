@@ -119,7 +119,7 @@ def cabin_seats(cabins: str) -> int:
 def delay(text: str) -> Decimal:
     """Returns a delay's number, or the minutes of one such as `1:20`, `1h 20m` or `PT20M`."""
     minutes = minutes_in(text)
-    return cells.number(text) if minutes is None else Decimal(minutes)
+    return cells.number(re.sub(r"(?<=[.,]\d{12})\d+", "", text)) if minutes is None else Decimal(minutes)
 
 
 def stops(route: str) -> list[str]:

@@ -2,7 +2,8 @@
 
 import io
 import json
-from datetime import date
+from contextlib import nullcontext
+from datetime import date, datetime, timedelta
 
 import openpyxl
 import pytest
@@ -507,3 +508,61 @@ def test_several_boards_without_dates_do_not_replace_each_other(tmp_path):
     assert days("early.csv", "late.csv", last=date(2025, 8, 14)) == [14]
     with pytest.raises(InputError, match=r"fri\.csv: .* repeats thu\.csv.* --to"):
         days("thu.csv", "fri.csv")
+
+
+@pytest.mark.parametrize(
+    "spelling",
+    [
+        ("{:%H%M%S}".format),
+        (lambda at: f"{at:%H%M%S}".lstrip("0")),
+        (lambda at: str((at.hour * 60 + at.minute) / 1440)),
+        (lambda at: str(at.hour * 60 + at.minute)),
+        (lambda at: str(at.hour * 3600 + at.minute * 60)),
+        ("{:%H:%M} CEST".format),
+        ("{:%Y-%m-%d %H:%M:%S} CEST".format),
+        ("{:%a %b %d %H:%M:%S CEST %Y}".format),
+        ("{:%Y-%m-%d-%H.%M.%S.%f}".format),
+        (lambda at: f"{at - timedelta(hours=2):%H:%M} UTC"),
+    ],
+)
+def test_times_as_databases_write_them(imported, drafted, spelling):
+    times = [datetime.fromisoformat(f"2025-08-14 {at}") for at in ("06:15", "07:00", "12:50", "22:45")]
+    late = timedelta(minutes=20)
+    source = board("STD,ATD,Date", *(f"{spelling(at)},{spelling(at + late)},2025-08-14" for at in times))
+    found = [row[2:] for row in imported(source, drafted(source, airport="MUC"))]
+    assert found == [(f"{at:%m-%dT%H:%M}+02", f"{at + late:%m-%dT%H:%M}+02") for at in times]
+
+
+def test_a_heading_tells_minutes_that_could_be_clocks(imported, drafted):
+    source = board("Date,STD (minutes)", "2025-08-14,420", "2025-08-14,750")
+    assert [row[2][6:11] for row in imported(source, drafted(source, airport="MUC"))] == ["07:00", "12:30"]
+
+
+@pytest.mark.parametrize("odd", ["975", "09:00 EDT"])
+def test_one_odd_time_changes_no_others(imported, odd):
+    rows = (f"XA{n},MUC,2025-08-14,{clock}" for n, clock in enumerate(("615", "700", odd)))
+    with pytest.raises(InputError, match="row 4: scheduled"):
+        imported("\n".join(["flight,origin,date,scheduled", *rows]))
+
+
+def test_delays_may_be_fractions_of_a_day(by_draft):
+    for headings, cells in (("Delay", "{}"), ("Delay,ATD", "{},09:{:02}")):
+        rows = (f"{AT},{cells.format(minutes / 1440, minutes)}" for minutes in (1, 20))
+        found = by_draft(board(f"STD,{headings}", *rows))
+        assert [departure.departed - departure.scheduled for departure in found.values()] == [60, 1200]
+
+
+@pytest.mark.parametrize(
+    ("clocks", "is_asked"),
+    [
+        ("7:30 11:00 1:05 10:45", True),
+        ("06:00 07:30 09:00 11:00 12:15 01:05 04:00 10:45", True),
+        ("7:30 11:00 6:15", False),
+        ("1:05 7:30 12:00", False),
+        ("7:30 13:00 1:05", False),
+    ],
+)
+def test_a_12_hour_clock_without_am_and_pm_is_asked_about(gathered, clocks, is_asked):
+    rows = (f"XA{n},MUC,2025-08-14,{clock}" for n, clock in enumerate(clocks.split()))
+    with pytest.raises(InputError, match=r"row .: .*1:05.*AM or PM") if is_asked else nullcontext():
+        gathered("\n".join(["flight,origin,date,scheduled", *rows]))
