@@ -8,7 +8,7 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from contextlib import suppress
 from datetime import date, datetime
 from functools import cache, partial
-from itertools import pairwise
+from itertools import islice, pairwise
 from operator import itemgetter
 
 from msgspec import structs
@@ -45,7 +45,7 @@ from airport.tables import cells
 from airport.tables.cells import is_blank, quoted
 from airport.tables.fields import UTC, filled, is_flight, is_moment, says_utc, title_says_utc, words
 from airport.tables.mapping import NOTES, NeedsMapping
-from airport.tables.reader import Row, TableFile, Value, heading_key, read_cell
+from airport.tables.reader import SAMPLE_ROWS, Row, TableFile, Value, heading_key, read_cell
 from airport.wording import some
 
 # These say whether a row is a departure at all, so they are read even where a mapping leaves them out.
@@ -143,6 +143,7 @@ class FlightTable:
         path, columns = self._table.path, self._table.columns
         mapping = structs.replace(self._mapping, utc=True) if is_in_utc else self._mapping
         times = DepartureTimes(self._table, self._found, self._dialect, mapping, gathering.zone, self._near)
+        self._day_shift = int(self._starts_on_sunday(times))
         gathering.left_out += self._left_out + Counter({NOTES: self._file.notes})
         reason_of = _remembered(
             lambda row: self._reason_to_leave_out(row, gathering.airport), columns, _REASONS
@@ -305,6 +306,26 @@ class FlightTable:
                 raise UnknownLayout(self._file, self._dialect, ["date"])
             add_dates(self._table, clocks, gathering, self._file)
 
+    def _starts_on_sunday(self, times: DepartureTimes) -> bool:
+        """Says whether weekdays count from Sunday: by the heading, or by the periods' first and last days."""
+        patterns = set(filled(self._table.columns.get("weekdays", ())))
+        is_counted = patterns and all(re.fullmatch(r"(?i)[\dynx .,;/_-]+", text) for text in patterns)
+        if not is_counted or "weekdays+2" in self._found:
+            return False
+        if says := re.search(r"smtwtfs|\b(?:sun|mon)(?:day)?\b|mtwtfss", words(self._found["weekdays"])):
+            return says[0].startswith("s") and not re.search(r"[07]", self._found["weekdays"])
+        ends = set[tuple[date, frozenset[int]]]()
+        for _, row in islice(self._table.rows(), SAMPLE_ROWS):
+            with suppress(ValueError):
+                days = meanings.weekdays([row["weekdays"]])
+                ends |= {(day, days) for field in ("date", "until") if (day := times.day(row, field))}
+        misses = {day for day, days in ends if day.isoweekday() not in days}
+        if is_shown := len(misses) > 2 and all(day.isoweekday() % 7 + 1 in days for day, days in ends):
+            times.remarks.append(
+                "weekdays count from Sunday, as only then each period starts and ends on one"
+            )
+        return is_shown
+
     def _reason_to_leave_out(self, row: Row, airport: str) -> str | None:
         """Returns why the row is no passenger departure from the airport, if it is none."""
         if "direction" in row and self._arrives(row["direction"]):
@@ -370,7 +391,9 @@ class FlightTable:
         end = min(last.toordinal(), gathering.last.toordinal() + 1, start + 2 * MAX_DAYS)
         for ordinal in range(start, end + 1):
             day = date.fromordinal(ordinal)
-            if day.isoweekday() in weekdays and (times.in_utc or gathering.wants(day)):
+            if (day.weekday() + self._day_shift) % 7 + 1 in weekdays and (
+                times.in_utc or gathering.wants(day)
+            ):
                 yield day
 
     def _is_cancelled(self, row: Row) -> bool:

@@ -566,3 +566,23 @@ def test_a_12_hour_clock_without_am_and_pm_is_asked_about(gathered, clocks, is_a
     rows = (f"XA{n},MUC,2025-08-14,{clock}" for n, clock in enumerate(clocks.split()))
     with pytest.raises(InputError, match=r"row .: .*1:05.*AM or PM") if is_asked else nullcontext():
         gathered("\n".join(["flight,origin,date,scheduled", *rows]))
+
+
+@pytest.mark.parametrize(
+    ("heading", "periods", "days"),
+    [
+        ("Days (SMTWTFS)", ["11,17,0101000"], [11, 13]),
+        ("SMTWTFS", ["11,17,NYNYNNN"], [11, 13]),
+        ("Days (Sun-Sat)", ["11,17,1000001"], [16, 17]),
+        ("Days (1=Sun)", ["11,17,.2.4..."], [11, 13]),
+        ("Days (Mon-Sun)", ["11,17,0101000"], [12, 14]),
+        ("Days", ["11,13,0101000", "15,22,0000010"], [11, 13, 15, 22]),
+        ("Days", ["10,16,1000001", "10,16,1100001"], [10, 10, 11, 11, 12]),
+    ],
+)
+def test_a_week_starts_on_sunday_if_the_heading_or_the_periods_show_it(
+    imported, drafted, heading, periods, days
+):
+    rows = ("09:00,2025-08-{},2025-08-{},{}".format(*period.split(",")) for period in periods)
+    source = board(f"STD,Valid From,Valid To,{heading}", *rows)
+    assert [int(row[0][3:]) for row in imported(source, drafted(source, airport="MUC"))] == days
