@@ -20,7 +20,7 @@ from airport.tables.moments import clock_of
 
 _ARRIVAL = r"\b(?:arr|ankunft|llegada|chegada|inbound|[sae](?:ta|ibt|ldt)\b)|^(?:a|in) | in$"
 _SCHEDULED = r"sched|\bplan|geplan[td]|\bstd\b|\bsobt|\bcrs|\bsoll|prevu|previst|program|\bfiled"
-_ACTUAL = r"\bact|effe[ck]t|\breal|\batd\b|\baobt|\bist\b|tatsach|reel|departed"
+_ACTUAL = r"\bact(?!ive)|effe[ck]t|\breal|\batd\b|\baobt|\bist\b|tatsach|reel|departed"
 _ESTIMATED = r"\best|\betd\b|\b[et]obt|expect|revised|erwartet|verwacht|voraus|latest|\bnew\b"
 _NOT_A_DAY = rf"{_ARRIVAL}|updat|creat|cancel"
 _NOT_DEPARTURE = rf"{_NOT_A_DAY}|modif|board|check|gate|{fields.START}|\bclos|\bend|runway|take ?off|wheels"
@@ -41,7 +41,7 @@ _DAY_PATTERN = re.compile("".join(f"[{day} ._-]" for day in range(1, 8)))  # suc
 _CABIN = r"first|\bfst\b|\bbus|\bbiz|\beco|coach|\bprem|cabin|class|klasse|\b[fjcwym]\b"
 _NO_CAPACITY = rf"sold|avail|book|free|occup|empty|left|factor|{_ARRIVAL}"
 _SEATS = r"seat|sitz|siege|asiento|assento|posti|capacity|config|\bcap\b|max pax|plazas|stoel"
-STATUS = rf"{meanings.STATUS}|remark|bemerkung"
+STATUS = r"statu[st]|state\b|remark|bemerkung|situa|estado|stato|etat"
 _STATUS_IN_OTHER_SCRIPTS = r"(?i)статус|состояние|κατάσταση|حالة|סטטוס|สถานะ|[状狀][态態況]|상태|현황"
 _FIRST_DAY = rf"{fields.DATE}|{_SCHEDULED}|\beff|{fields.START}"
 _LAST_DAY = rf"{fields.END}|\bdis(?:c|\b)|expir|last"
@@ -90,8 +90,8 @@ def _are_both_directions(texts: Sequence[str]) -> bool:
 
 
 def _are_two_codes(texts: Sequence[str]) -> bool:
-    """Says whether the cells have two values, which are no places and no kinds of traffic."""
-    is_traffic = re.search(r"\b(?:dom|int|schengen)", words(" ".join(set(texts))))
+    """Says whether the cells have two values, which are no places, bearings or kinds of traffic."""
+    is_traffic = re.search(r"\b(?:dom|int|schengen|north|south|east|west)", words(" ".join(set(texts))))
     return len(set(texts)) == 2 and not is_traffic and not _AIRPORTS(texts)
 
 
@@ -137,7 +137,7 @@ _CLUES = (
         "direction", "", _are_both_directions, unless=rf"{COMPANY}|termin|gate|pier|hall|class|conco|status"
     ),
     Clue("direction", rf"{_DIRECTION}|\bmov|^t[iy]p[eo]?$", meanings.are_both_directions),
-    Clue("direction", r"^(?:is )?(?:arrival|departure)$", _are_flags),
+    Clue("direction", r"^(?:is )?(?:arrival|departure|outbound)$|^is inbound$", _are_flags),
     Clue("service", r"servi|\bsvc|\bstc\b|flight type|nature|segment|categor|flugart|traffic", _are_services),
     Clue("service", r"^(?:st|type?|kind)$", _are_services),
     Clue(
@@ -191,8 +191,8 @@ _CLUES = (
     Clue("scheduled", "", mostly(fields.is_moment), unless=_NOT_DEPARTURE),
     Clue("timezone", r"zone|\btz\b", mostly(lambda text: "/" in text), unless="^(?:arr|dest)"),
     Clue("timezone", r"zone|\btz\b|time|offset$", mostly(fields.UTC.fullmatch), unless="^(?:arr|dest)"),
-    Clue("destination", "", _AIRPORTS, unless=rf"{AIRLINE}|{_ORIGIN}|{COMPANY}|^dep|apt|home|^h "),
-    Clue("direction", TWO_WAY, _are_two_codes),
+    Clue("destination", "", _AIRPORTS, unless=rf"{AIRLINE}|{_ORIGIN}|{COMPANY}|statu|^dep|apt|home|^h "),
+    Clue("direction", TWO_WAY, lambda texts: bool(meanings.arrivals_among(texts)) or _are_two_codes(texts)),
 )
 
 

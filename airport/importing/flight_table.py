@@ -346,7 +346,7 @@ class FlightTable:
         arrives = (word := words(direction)) in self._arrivals
         if arrives or meanings.DEPARTING.fullmatch(word) or is_blank(direction):
             return arrives
-        return meanings.flag(direction) == ("arr" in words(self._found["direction"]))
+        return meanings.flag(direction) == bool(re.search("arr|inbound", words(self._found["direction"])))
 
     def _gather_row(self, row: Row, number: int, times: DepartureTimes, gathering: Gathering) -> None:
         """Adds the row's departure, or one for each day of its period."""

@@ -21,11 +21,11 @@ ARRIVING = re.compile(
     r"|a?ankomst|pouso|at+er+i[sz]+a[gj]e"
 )
 
-CANCELLATION = r"cancel|an+ul|delet|remov|storn|gestrichen|\b(?:cnl|cncl|cnx|canx|cxl)d?\b"  # in a heading
+# In a heading, these say that a yes cancels.
+CANCELLATION = r"cancel|an+ul|delet|remov|inactiv|storn|gestrichen|\b(?:cnl|cncl|cnx|canx|cxl)d?\b"
 WHY_CANCELLED = rf"(?=.*(?:{CANCELLATION})).*(?:reason|cause|grund|date|time|\bat$|\bon$)"  # any cell cancels
 # Under such a heading, a no cancels.
 IN_FORCE = r"^(?:is |fl\w+ |record )?(?:a[ck]tive?|valid|enabled|gultig)(?: fla?g| ind| yn)?$"
-STATUS = r"statu[st]|state\b|situa|estado|stato|etat"
 PERIOD = re.compile(
     r"(\S{7,11}?|\d\d? ?[A-Za-z]{3}) ?"
     r"(?:–| - |to|bis|(?<=[A-Za-z.]\d\d)-|(?<=[A-Za-z])-(?=\d\d?\D+$)|(?<=\d{4})-(?=\d\d\D\w+\W?\d\d))"
@@ -45,6 +45,8 @@ _FLYING = re.compile(
     r"depart|dep\b|sched|time|delay|board|gate|check|airborne|active|land|arriv|route|expect|estim|clos|call"
     r"|taxi|divert|operat|flown|block|plan|start|abgeflogen|verspat|punkt|decoll|retard|parti|salid|confirm|^ok$"
 )
+_FLIGHT_STATUS = r"^(?:fl\w+ ?)?(?:statu[st]|situa|stato|etat|estado \w)"  # a bare Estado may be Bahia
+_UNREAD = re.compile(r"[Xx✗✘❌]|[^A-Za-z]*[^\W\d_A-Za-z][^A-Za-z]*")
 _NO_PASSENGERS = re.compile(
     r"cargo|\bcgo\b|\bfrt\b|freight|fracht|\bfret\b|carga\b|\bmail\b|ferry|\bfry\b|\bpos\b|position|technical|training|\btest|empty|leerflug"
     r"|general aviation|business aviation|military"
@@ -85,15 +87,17 @@ def are_both_directions(texts: Iterable[str]) -> bool:
 def unread_statuses(heading: str, texts: Iterable[str], actuals: Iterable[str]) -> list[str]:
     """Returns the statuses that could cancel for all that is known, as no row with them has left.
 
-    They are a bare X, those in another script, and all words of a column in which none is known.
+    They are a cross, those in another script, and all of a column that has only foreign words, or yes and no.
     """
     rows = dict.fromkeys(zip_longest(texts, (not is_blank(text) for text in actuals), fillvalue=""))
-    statuses = dict.fromkeys(str(text) for text, _ in rows)
-    if len(statuses) < 2 or re.search(CANCELLATION, words(heading)):
+    every, name = dict.fromkeys(str(text) for text, _ in rows), words(heading)
+    verdicts = set(map(cancels, statuses := filled(every)))
+    if len(every) < 2 or True in verdicts or re.search(f"{CANCELLATION}|{IN_FORCE}", name):
         return []
-    is_foreign = re.search(STATUS, words(heading)) and all(cancels(text) is None for text in statuses)
-    unread = r"^[Xx]$|^[^A-Za-z]*[^\W\d_A-Za-z][^A-Za-z]*$" + r"|[^\W\d]{4}" * bool(is_foreign)
-    return [text for text in filled(statuses) if re.search(unread, text[:200]) and (text, True) not in rows]
+    is_odd = not "".join(statuses).isascii() or set(map(flag, statuses)) == {True, False}
+    is_foreign = is_odd and verdicts == {None} and re.search(_FLIGHT_STATUS, name)
+    unread = (text for text in statuses if is_foreign or _UNREAD.fullmatch(text[:200]))
+    return [text for text in unread if (text, True) not in rows]
 
 
 @lru_cache(4096)

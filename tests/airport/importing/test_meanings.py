@@ -336,6 +336,9 @@ def test_each_sheet_of_a_workbook_has_the_date_of_its_name(imported):
         ("Cancellation Date", "", "2025-08-13"),
         ("Active", "true", "false"),
         ("IS_VALID", "1", "0"),
+        ("Active", "1", "0"),
+        ("Inactive", "0", "1"),
+        ("IsOutbound", "true", "false"),
         ("Status", "Active", "Inactive"),
         ("Status,isActive", "Scheduled,Y", "Scheduled,N"),
         ("Leg", "O", "I"),
@@ -418,6 +421,8 @@ def board(headings, *rows):
         ("Remarks", "", "欠航"),
         ("Status", "Felszállt", "Törölve"),
         ("Status", "Scheduled", "X"),
+        ("Status", "✓", "✗"),
+        ("Status", "true", "false"),
     ],
 )
 def test_statuses_that_cannot_be_read_are_asked_about(imported, drafted, heading, flies, does_not):
@@ -435,6 +440,10 @@ def test_statuses_that_cannot_be_read_are_asked_about(imported, drafted, heading
         ("Status", "Вылетел", "Вылетел"),
         ("Status,ATD", "Вылетел,09:00", "Задержан,09:30"),
         ("Status", "D", "E"),
+        ("Status", "Open", "Final"),
+        ("Estado", "Bahia", "Ceará"),
+        ("Active", "X", ""),
+        ("Direction", "West", "North"),
         ("Remarks", "Wheelchairs", "Football team"),
         ("Active", "false", "false"),
         ("Active,ATD", "true,09:00", "false,09:05"),
@@ -586,3 +595,12 @@ def test_a_week_starts_on_sunday_if_the_heading_or_the_periods_show_it(
     rows = ("09:00,2025-08-{},2025-08-{},{}".format(*period.split(",")) for period in periods)
     source = board(f"STD,Valid From,Valid To,{heading}", *rows)
     assert [int(row[0][3:]) for row in imported(source, drafted(source, airport="MUC"))] == days
+
+
+def test_a_status_code_is_no_destination(by_draft):
+    found = by_draft(board("STD,Status", f"{AT},SKD", f"{AT},CNL"))
+    assert [departure.cancelled for departure in found.values()] == [False, True]
+
+
+def test_a_third_code_among_directions_does_not_let_the_arrivals_in(by_draft):
+    assert list(by_draft(board("STD,Direction", *(f"{AT},{code}" for code in "OIT")))) == ["XA1", "XA3"]
