@@ -19,7 +19,10 @@ from airport.tables.reader import Table, TableFile
 
 _DB2_STAMP = re.compile(r"^(\d{4}-\d\d-\d\d)-(\d\d)\.(\d\d)\.(\d\d)(?:\.\d+)?$")
 _JAVA_STAMP = re.compile(r"^\w{3} (\w{3}) (\d\d) ([\d:]{8}) (\w{3,5}) (\d{4})$")
-_ZONE_NAME = re.compile(r"(.{0,40}\d:\d\d(?: ?[AP]M)?) \(?((?!GMT)[A-Z]{2,4}T)\)?")
+_ZONE_NAME = re.compile(
+    r"(.{0,40}\d:\d\d(?: ?[AP]M)?( ?[+-]\d\d:?\d\d)?) ?[ (\[]((?!GMT|UTC)[A-Z]{3,5}|\w+/[\w/-]+)[)\]]?"
+)
+_GERMAN = {"MEZ": "CET", "MESZ": "CEST"}
 _NUMBER = re.compile(r"[0-9]{1,6}(?:[.,][0-9]+)?")
 _HALF_DAY = re.compile(r"(.{6,20}[ T])?(0?[1-9]|1[0-2]):\d\d(?::\d\d)?")
 
@@ -35,10 +38,14 @@ def read_unix_times(table: Table, field: str) -> None:
 
 
 def respelt(text: str, zones: Collection[str] | None = None) -> str:
-    """Returns a stamp of DB2 or Java in a usual form, and a time without these zones' names, or any's."""
+    """Rewrites a stamp of DB2 or Java, and drops a zone's name: one of these, or any if none are given."""
     text = _JAVA_STAMP.sub(r"\2 \1 \5 \3 \4", _DB2_STAMP.sub(r"\1 \2:\3:\4", text))
     named = _ZONE_NAME.fullmatch(text)
-    return named[1] if named and (zones is None or named[2] in zones) else text
+    return (
+        named[1]
+        if named and (zones is None or named[2] or _GERMAN.get(named[3], named[3]) in zones)
+        else text
+    )
 
 
 def as_clocks(scheduled: Iterable[str], heading: str) -> Callable[[str], str] | None:

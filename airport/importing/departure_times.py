@@ -11,6 +11,7 @@ from statistics import median
 from zoneinfo import ZoneInfo
 
 from airport.clock import DAY, HOUR, MINUTE, Time, in_zone, local
+from airport.errors import InputError
 from airport.importing import meanings
 from airport.importing.dialects import Dialect
 from airport.importing.mapping import TableMapping
@@ -223,11 +224,14 @@ class DepartureTimes:
         heading = self._found["delay"]
         shown = [name for name, (size, _) in _UNITS.items() if units and 0.5 < median(units) / size < 2]
         named = [name for name, (_, word) in _UNITS.items() if re.search(rf"\b(?:{word})$", words(heading))]
-        # A spreadsheet's difference of two times is a fraction of a day.
-        fractions = ["days"] * (any(delays) and not units and median(map(abs, filter(None, delays))) < 0.1)
+        usual = median(map(abs, filter(None, delays))) if any(delays) and not units else 1
+        fractions = ["days"] * (usual < 0.1)  # a spreadsheet's difference of two times
         for unit in (shown or named or fractions)[:1]:
             self.remarks += [f"{quoted(heading)} is read as {unit}"] * (unit != "minutes")
             return _UNITS[unit][0]
+        if usual < 1:
+            cause = f"{quoted(heading)} has fractions, which may be hours or days"
+            raise InputError(self._path, f"{cause}: end the heading with (hours), (days) or (minutes)")
         are_large = delays and median(map(abs, delays)) >= 300
         if not units and are_large and (delays[2:] or all(int(delay) % 60 == 0 for delay in delays)):
             cause = f"{quoted(heading)} looks like seconds, and not minutes"

@@ -256,7 +256,7 @@ def _with_usual_times(sample: Sample, known: Mapping[str, str]) -> Sample:
     """Returns the sample with its times as they will be read."""
     usual = {heading: list(map(respelt, texts)) for heading, texts in sample.items()}
     named, unless = (
-        rf"{_SCHEDULED}|{_DEPARTURE}|^time$",
+        rf"{_SCHEDULED}|{_DEPARTURE}|^(?:time|zeit|heure|h?ora|tijd)$",
         rf"{_NOT_A_TIME}|{_DELAY}|{fields.DATE}|{FLIGHT}|block",
     )
     found = (

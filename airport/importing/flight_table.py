@@ -269,9 +269,8 @@ class FlightTable:
         columns, heading = self._table.columns, self._found["scheduled"]
         if is_local:
             refuse_half_days(self._table)
-        zones = [
-            datetime(2025, month, 1, tzinfo=gathering.zone).tzname() or "" for month in (1, 7) if is_local
-        ]
+        names = (datetime(2025, month, 1, tzinfo=gathering.zone).tzname() or "" for month in (1, 7))
+        zones = [gathering.zone.key, *names] * is_local
         for field in columns.keys() & {"date", "until", *_TIMES}:
             columns[field] = list(map(cache(partial(respelt, zones=zones)), columns[field]))
         if as_clock := as_clocks(columns["scheduled"], heading):

@@ -522,16 +522,20 @@ def test_several_boards_without_dates_do_not_replace_each_other(tmp_path):
 @pytest.mark.parametrize(
     "spelling",
     [
-        ("{:%H%M%S}".format),
-        (lambda at: f"{at:%H%M%S}".lstrip("0")),
-        (lambda at: str((at.hour * 60 + at.minute) / 1440)),
-        (lambda at: str(at.hour * 60 + at.minute)),
-        (lambda at: str(at.hour * 3600 + at.minute * 60)),
-        ("{:%H:%M} CEST".format),
-        ("{:%Y-%m-%d %H:%M:%S} CEST".format),
-        ("{:%a %b %d %H:%M:%S CEST %Y}".format),
-        ("{:%Y-%m-%d-%H.%M.%S.%f}".format),
-        (lambda at: f"{at - timedelta(hours=2):%H:%M} UTC"),
+        "{:%H%M%S}".format,
+        lambda at: f"{at:%H%M%S}".lstrip("0"),
+        lambda at: str((at.hour * 60 + at.minute) / 1440),
+        lambda at: str(at.hour * 60 + at.minute),
+        lambda at: str(at.hour * 3600 + at.minute * 60),
+        "{:%H:%M} CEST".format,
+        "{:%d.%m.%Y %H:%M} MESZ".format,
+        "{:%Y-%m-%d %H:%M} Europe/Berlin".format,
+        "{:%Y-%m-%dT%H:%M}+02:00[Europe/Berlin]".format,
+        "{:%Y-%m-%d %H:%M:%S} +0200 CEST".format,
+        "{:%Y-%m-%d %H:%M:%S} CEST".format,
+        "{:%a %b %d %H:%M:%S CEST %Y}".format,
+        "{:%Y-%m-%d-%H.%M.%S.%f}".format,
+        lambda at: f"{at - timedelta(hours=2):%H:%M} UTC",
     ],
 )
 def test_times_as_databases_write_them(imported, drafted, spelling):
@@ -604,3 +608,10 @@ def test_a_status_code_is_no_destination(by_draft):
 
 def test_a_third_code_among_directions_does_not_let_the_arrivals_in(by_draft):
     assert list(by_draft(board("STD,Direction", *(f"{AT},{code}" for code in "OIT")))) == ["XA1", "XA3"]
+
+
+def test_delays_below_one_are_asked_about(imported):
+    table = f"flight,origin,scheduled,delay\nXA1,MUC,{AT},0.25"
+    with pytest.raises(InputError, match="may be hours or days"):
+        imported(table)
+    assert imported(table.replace("delay", "delay (hours)"))[0][3] == "08-14T09:15+02"
