@@ -138,7 +138,7 @@ def add_dates(table: Table, clocks: list[timedelta | None], gathering: Gathering
             table.path, "has times of day and no dates: if it is one day's, give that with --from"
         )
     if not own and first != gathering.last:
-        _refuse_another_days(table, gathering)
+        _refuse_another_days(table, gathering, file)
     known = [clock for clock in clocks if clock is not None]
     steps_back = sum(later < earlier for earlier, later in pairwise(known))
     runs_on = (
@@ -150,10 +150,11 @@ def add_dates(table: Table, clocks: list[timedelta | None], gathering: Gathering
     log.warning("%s: has no dates, so its flights are taken to leave on %s%s", table.path, first, later)
 
 
-def _refuse_another_days(table: Table, gathering: Gathering) -> None:
-    """Refuses a board that has mostly the flights of an earlier one, as that of another day would."""
+def _refuse_another_days(table: Table, gathering: Gathering, file: TableFile) -> None:
+    """Refuses a board that has the headings and most flights of an earlier one, as another day's would."""
     fields = (field for field in ("airline", "flight", "scheduled") if field in table.columns)
-    flights = set(zip(*(table.columns[field] for field in fields), strict=True))
+    layout = "\n".join(file.sample)
+    flights = {(layout, *row) for row in zip(*(table.columns[field] for field in fields), strict=True)}
     for path, earlier in gathering.boards.items():
         if path != table.path and 2 * len(flights & earlier) >= len(flights):
             advice = (

@@ -189,7 +189,8 @@ def gather(sources: Sources) -> Gathering:
         own = hall.name if hall and not origins and (sources.records or listed_zone(hall.name)) else None
         airport = _airport(path, origins, mapping.airport or own)
         zone = _zone(airport, mapping.timezone, hall.timezone if hall else None)
-        are_daily = len(set(map(own_day, sources.flight_tables)) - {None}) > 1
+        dated = {(tuple(file.sample), day) for file in sources.flight_tables if (day := own_day(file))}
+        are_daily = len(dated) > len(dict(dated))  # one layout on several days
         return Gathering(airport, zone, request.first, request.last, request.skip_bad_rows, are_daily)
 
     for file in sources.flights:

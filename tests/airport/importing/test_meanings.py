@@ -615,3 +615,11 @@ def test_delays_below_one_are_asked_about(imported):
     with pytest.raises(InputError, match="may be hours or days"):
         imported(table)
     assert imported(table.replace("delay", "delay (hours)"))[0][3] == "08-14T09:15+02"
+
+
+def test_two_layouts_of_the_same_flights_are_one_day(tmp_path):
+    paths = [tmp_path / "board 2025-08-13.csv", tmp_path / "seats 2025-08-12.csv"]
+    paths[0].write_text("flight,origin,scheduled\nXA1,MUC,09:00")
+    paths[1].write_text("flight,origin,scheduled,seats\nXA1,MUC,09:00,180")
+    days = gather(Sources(Request(paths, first=date(2025, 8, 14)))).days()
+    assert [(day.date.day, flight.seats) for day in days for flight in day.flights] == [(14, 180)]
