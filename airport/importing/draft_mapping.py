@@ -11,6 +11,7 @@ from msgspec import to_builtins
 
 from airport.airport_codes import airport_code, listed_zone
 from airport.files import write_file
+from airport.importing.flight_clues import is_status_heading
 from airport.importing.flight_table import guessed
 from airport.importing.meanings import WHY_CANCELLED, cancels, flag, unread_statuses
 from airport.importing.scan_words import by_words
@@ -52,6 +53,8 @@ def _draft(sources: Sources, points: Mapping[str, str]) -> Iterator[str]:
         if unread and mapping.cancelled_values is None:
             yield f"# cancelled_values = []  # needed: which of {some(list(map(quoted, unread)), 8)}?"
         settings = {} if unread or re.search(WHY_CANCELLED, words(heading)) else _statuses(filled(statuses))
+        if is_status_heading(heading) and not settings.get("cancelled_values"):
+            settings.pop("cancelled_values", None)  # which would settle statuses further down too
         yield from _section("", file.sample, columns, mapping, sources, settings, ("flight", "scheduled"))
     else:
         yield from _section("", {}, {}, mapping, sources, {}, ())

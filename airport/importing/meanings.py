@@ -92,12 +92,12 @@ def unread_statuses(heading: str, texts: Iterable[str], actuals: Iterable[str]) 
     rows = dict.fromkeys(zip_longest(texts, (not is_blank(text) for text in actuals), fillvalue=""))
     every, name = dict.fromkeys(str(text) for text, _ in rows), words(heading)
     verdicts = set(map(cancels, statuses := filled(every)))
-    if len(every) < 2 or True in verdicts or re.search(f"{CANCELLATION}|{IN_FORCE}", name):
+    if len(every) < 2 or re.search(f"{CANCELLATION}|{IN_FORCE}", name):
         return []
     is_odd = not "".join(statuses).isascii() or set(map(flag, statuses)) == {True, False}
     is_foreign = is_odd and verdicts == {None} and re.search(_FLIGHT_STATUS, name)
     unread = (text for text in statuses if is_foreign or _UNREAD.fullmatch(text[:200]))
-    return [text for text in unread if (text, True) not in rows]
+    return [text for text in unread if (text, True) not in rows and (True not in verdicts or not text[1:])]
 
 
 @lru_cache(4096)

@@ -623,3 +623,9 @@ def test_two_layouts_of_the_same_flights_are_one_day(tmp_path):
     paths[1].write_text("flight,origin,scheduled,seats\nXA1,MUC,09:00,180")
     days = gather(Sources(Request(paths, first=date(2025, 8, 14)))).days()
     assert [(day.date.day, flight.seats) for day in days for flight in day.flights] == [(14, 180)]
+
+
+@pytest.mark.parametrize("statuses", [["Вылетел"] * 500 + ["Отменен"], ["Cancelled", "X"]])
+def test_a_status_is_asked_about_far_down_or_beside_a_known_one(by_draft, statuses):
+    with pytest.raises(NeedsMapping, match=f"can't be read, '{statuses[-1]}':"):
+        by_draft(board("STD,Status", *(f"{AT},{status}" for status in statuses)))
