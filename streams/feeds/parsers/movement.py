@@ -41,6 +41,7 @@ _DELAY = re.compile(r"\bE?DL ?[0-9A-Z]{2,3}((?:(?: ?/ ?| (?=[0-9]))[0-9A-Z:]{2,5
 _DURATION = re.compile(r"\b([0-9]{2}|[0-9](?=:)):?([0-5][0-9])\b")
 _SHORT_DURATION = re.compile(r"\b([0-9])([0-5][0-9])$")  # beside a longer one, three digits are a code
 _FREE_TEXT = re.compile(r"^SI|\sSI\b")
+_RUN_TOGETHER = "a second flight: two messages have run together"
 
 
 class TimeOfDay(NamedTuple):
@@ -112,12 +113,15 @@ def parse_movement(message: TypeB, received: Time, latest: Time) -> Movement:
     movement.is_diversion = message.kind == "DIV"
     for line, text in lines:
         if _FLIGHT_LINE.fullmatch(text):
-            raise Unreadable("a second flight: two messages have run together", line)
+            raise Unreadable(_RUN_TOGETHER, line)
         delays = " ".join(_DELAY.findall(text))
         for hours, minutes in _DURATION.findall(delays) or _SHORT_DURATION.findall(delays):
             movement.delay += int(hours) * HOUR + int(minutes) * MINUTE
         if _TIMED_LINE.match(text):
             _read_times(movement, text, line)
+    free_text = body[len(lines) :]
+    if others := [line for line, text in free_text if _FLIGHT_LINE.fullmatch(text) or text[:3] == ".V/"]:
+        movement.faults.append(FeedProblem(others[0], f"{_RUN_TOGETHER}, and only the first counts"))
     return movement
 
 

@@ -27,7 +27,9 @@ _KIND_AND_MORE = re.compile(r"(BSM) +(ADD|CHG|DEL)$|(?:COR )?(MVT|MVA|DIV) +([A-
 _FRAME_MARK = re.compile("[\x01\x02\x03\x04\x1a]")  # SOH, STX, ETX, EOT, and the end of a DOS file
 _BORDER = re.compile(r"ZCZC|NNNN$|=$|Q[A-Z] [A-Z0-9]{7}\b")
 _HEADING = re.compile(r"= ?([A-Z]{3,12})\b[ :]*(.*)")  # of SITATEX, such as =PRIORITY
-_PART = re.compile(r"PART ?[0-9]{0,3}")
+_READ_KINDS = tuple(BAGGAGE_KINDS | MOVEMENT_KINDS)
+# Each part of a long message stands alone.
+_END = re.compile(rf"END\s*(?:({'|'.join(_READ_KINDS)})|PART(?: ?[0-9]{{1,3}}|\b))")
 _SITATEX_TRAILER = "SUPPLEMENTARY SENDER"
 _ADDRESSES = re.compile(
     r"\.[A-Z0-9]{7,8}\b.*|(?![A-Z]{2}[0-9]{6})[A-Z0-9]{7,8}(?: +[A-Z0-9]{7,8})*|COR|PDM"
@@ -116,6 +118,11 @@ class Splitter:
             self._take_text(number, joined[2] or joined[4])
         elif self._message is None:
             self._take_outside(number, line)
+        elif (end := _END.match(line)) and end[1] in (self._message.kind, None):
+            self._found.append(self._message)
+            self._message = None
+            if rest := text.strip()[end.end() :]:  # a sender need not end its last line
+                self._take_text(number, rest)
         else:
             self._take_inside(self._message, number, line)
 
@@ -142,9 +149,6 @@ class Splitter:
         if is_kind or (line[:1] != "." and _BORDER.match(line)):
             self._break_off()
             self._take_outside(number, line)
-        elif line[:3] == "END" and _ends(message, line[3:].lstrip()):
-            self._found.append(message)
-            self._message = None
         elif not line and self._could_end_movement():
             self._break_off()
         else:
@@ -162,6 +166,8 @@ class Splitter:
             self._skipping = False
         elif line.startswith(_SITATEX_TRAILER):
             self._skipping = True
+        elif self._skipping and ("<?XML" in line or (line.endswith(_READ_KINDS) and not _END.match(line))):
+            self._skip(OtherKind(number))  # the damaged start of another message
         elif not line or _ADDRESSES.fullmatch(line[:200]):
             pass
         elif not self._skipping or (after_gap and len(line) == 3 and line.isalpha()):
@@ -224,11 +230,6 @@ class Splitter:
         """Reports the open text once, and passes over the rest of it."""
         self._found.append(report)
         self._message, self._xml, self._skipping = None, None, True
-
-
-def _ends(message: TypeB, mark: str) -> bool:
-    """Says whether this word after `END` ends the message. Each part of a long one stands alone."""
-    return mark == message.kind or bool(_PART.fullmatch(mark))
 
 
 def _too_long(kind: str, limit: int) -> str:

@@ -29,6 +29,7 @@ FORMS = {
     "empty lines": CLEAN.replace("\n.", "\n\n."),
     "small letters": SCHEDULE + "".join(MESSAGES[1:]).lower(),
     "no gap after MVT": CLEAN.replace("\n\n", "\n"),
+    "no line end after an end mark": CLEAN.replace("ENDBSM\n", "ENDBSM").replace("ENDBPM", "ENDBPM="),
     "addresses": wrapped("QU MUCKBLH FRAKBLH\nHAMKBLH\n.MUCKPLH 151200\n{}\n"),
     "tidy addresses": wrapped("QU MUCKBLH\n.MUCKPLH 151200\n{}\n"),
     "origin alone": wrapped(".MUCKPLH 151200\n{}\n\n"),
@@ -135,3 +136,27 @@ def test_a_line_without_end_is_not_held():
         splitter.feed(chunk)
     assert splitter._lines._open_length <= MAX_XML_LENGTH + len(chunk)
     assert "limit" in splitter.feed(b"\n")[0].cause
+
+
+@pytest.mark.parametrize("before", ["", "LDM\nLH410/15\n\n"], ids=["first", "after an unread kind"])
+@pytest.mark.parametrize(
+    "text",
+    [
+        "0123" + bsm(),
+        bsm().replace("\n", " ") + "\n",
+        "REVISED " + DEPARTURE,
+        "08:00:01 " + SCHEDULE.replace("\n", "") + "\n",
+    ],
+    ids=["a length before it", "on one line", "a word before it", "a log's prefix"],
+)
+def test_each_message_whose_start_is_not_recognised_is_reported(text, before):
+    feed = Feed()
+    assert feed.send(before, text * 3) == []
+    assert len(feed.problems) == 3 + bool(before)
+
+
+@pytest.mark.parametrize("text", [mvt("LH412/15.DAIAB.MUC", "ED1200"), bsm()], ids=["MVT", "BSM"])
+def test_a_message_that_has_run_into_free_text_is_reported(text):
+    feed = Feed()
+    assert feed.send(DEPARTURE.strip(), text) == Feed().send(DEPARTURE)
+    assert ["run together" in problem.cause for problem in feed.problems] == [True]
