@@ -33,10 +33,12 @@ _FLIGHT_LINE = re.compile(
 )
 _CODES = "AD|ED|EO|EA|EB|AA|RR|FR|NI"
 _TIMED_LINE = re.compile(rf"(?:{_CODES})(?![A-Z][A-Z0-9])|(?:E?DL|PX)\S* ")
-_TIMES = re.compile(rf"\b({_CODES})(?![A-Z]) ?([0-9/]\S*?)?Z?(?: *([A-Z]{{3,4}}))?(?!\S)")
+_TIMES = re.compile(rf"\b({_CODES})(?![A-Z]) ?([0-9/]\S*?)?Z?(?: *([A-Z]{{3,4}}))?(?!\S| LT?\b)")
+_BETWEEN_CLOCKS = re.compile(r"(?<=[0-9])(?: ?/ ?| )(?=[0-9])")
+_BEFORE_CODE = re.compile(rf"(?<=[0-9A-Z])/(?=EB)|(?<=[0-9])(?=(?:{_CODES})[0-9])")
 _CLOCK = re.compile(r"(0[1-9]|[12][0-9]|3[01])?(?:([01][0-9]|2[0-3]):?([0-5][0-9])|2400)")
 _ACTUAL = re.compile(r"\b(?:AD|AA|RR|FR) ?[0-9/]")
-# Delay codes, and their durations.
+# Delay codes, and their durations. Some codes of letters, such as AD, are those of times too.
 _DELAY = re.compile(r"\bE?DL ?[0-9A-Z]{2,3}((?:(?: ?/ ?| (?=[0-9]))[0-9A-Z:]{2,5}){1,7})")
 _DURATION = re.compile(r"\b([0-9]{2}|[0-9](?=:)):?([0-5][0-9])\b")
 _SHORT_DURATION = re.compile(r"\b([0-9])([0-5][0-9])$")  # beside a longer one, three digits are a code
@@ -108,7 +110,7 @@ def parse_movement(message: TypeB, received: Time, latest: Time) -> Movement:
     if len(body) < 2 and not (parts and parts[4]):
         raise Unreadable("it needs a flight and a line about it")
     lines = list(_before_free_text([(body[0][0], parts[4].strip() if parts else ""), *body[1:]]))
-    has_happened = any(_ACTUAL.search(text) for _, text in lines)
+    has_happened = any(_ACTUAL.search(_DELAY.sub("", text)) for _, text in lines)
     movement = _flight(parts, body[0][0], received, latest, has_happened)
     movement.is_diversion = message.kind == "DIV"
     for line, text in lines:
@@ -152,7 +154,7 @@ def _flight(
 
 def _read_times(movement: Movement, text: str, line: int) -> None:
     """Files the times of one line, and a fault for each that can't be read."""
-    found = _TIMES.findall(text.replace("/EB", " EB"))
+    found = _TIMES.findall(_BETWEEN_CLOCKS.sub("/", _DELAY.sub("", _BEFORE_CODE.sub(" ", text))))
     if not text.startswith(("DL", "EDL", "PX")) and not (found and found[0][0] == text[:2]):
         found.insert(0, (text[:2], "", ""))
     for code, clocks, place in found:

@@ -27,6 +27,8 @@ def estimates(events):
         (["FR1140/1150"], "12:50Z"),
         (["ED1125Z", "EDL93/0010"], "11:25Z"),
         (["DL72/0025 ED1125 SI ED1300"], "11:25Z"),
+        (["AD1110/1125 DLRA/AD/0005/0005"], "11:10Z"),
+        (["ED1125", "DL RA/FR/0010/0015"], "11:25Z"),
         (["NI151150"], None),
         (["PX112", "SI WAITING", "ED151150"], None),
     ],
@@ -128,6 +130,9 @@ def test_a_delay_before_its_schedule_finds_the_flight():
         ("LH0845/15.DAIAA.FCO", "AD0600/0615 EA0730 MUC", "07:20", "07:35Z"),
         ("LH845/15.DAIAA.FCO", "EA 0740 MUC", "08:00", "07:45Z"),
         ("LH845/15.DAIAA.MUC", "AA0731/0738", "08:40", "07:38Z"),
+        ("LH845/15.DAIAA.MUC", "AA0731 / 0748", "08:50", "07:48Z"),
+        ("LH845/15.DAIAA.MUC", "AA0731 0748", "08:50", "07:48Z"),
+        ("LH845/15.DAIAA.FCO", "AD0600/0615EA0730MUC", "07:20", "07:35Z"),
         ("LH845/14.DAIAA.JFK", "AD2200/2220 EA0610 MUC", "2025-03-14T23:25", "06:15Z"),
         ("LH845/14.DAIAA.MUC", "AA0610/0619", "07:20", "06:19Z"),
         ("LH845/14.DAIAA.MUC", "AA2358/0004", "01:05", "00:04Z"),
@@ -150,6 +155,7 @@ def test_other_stations_say_nothing():
         (mvt("LH410/32.DAIAA.MUC", "ED1130"), 2, "flight/day"),
         (mvt(HERE, "ED1190"), 3, "ED has no time"),
         (mvt(HERE, "AD111005"), 3, "near the flight's day"),
+        (mvt(HERE, "ED1130 LT"), 3, "ED has no time"),
         (mvt(HERE, "ED"), 3, "ED has no time"),
         (mvt(HERE), 1, "a line about it"),
         (mvt(HERE, "PX1", "LH412/15.DAIAB.MUC", "ED1130"), 4, "run together"),
@@ -225,3 +231,8 @@ def test_news_of_a_flight_that_the_schedule_lacks_is_pointed_out(said, words):
     feed = Feed(scheduled("LH410", "12:00"))
     assert feed.send(mvt(f"{said}/15.DAIAA.MUC", "ED1130"))[0].flight == said
     assert [words in note for note in feed.notes] == [True]
+
+
+def test_a_delay_code_is_no_sign_that_the_flight_has_moved():
+    (event,) = Feed(leeway=0).send(mvt("LH410/16.DAIAA.MUC", "ED1200", "DLRA/AD/0030/0030"))
+    assert event.estimated == when("2025-03-16T12:00Z")
