@@ -124,10 +124,12 @@ class DepartureNews:
         """Tells the return, the estimate or the leaving. `moment` is the last that the movement names."""
         if movement.returned:
             back = movement.happened(movement.returned.first_from(moment - DAY + HOUR))
+            if back < self._left_at(key):
+                return Remark.OVERTAKEN
             estimate = moment if movement.estimated_departure and moment > back else None
             return self._return(key, back, estimate, back, received)
         if movement.estimated_departure:
-            return self._estimate(key, moment, received)
+            return self._expect(key, moment, received)
         return self._leave(key, movement.happened(moment), (), received)
 
     def leg(self, leg: FlightLeg, received: Time) -> Remark | None:
@@ -245,7 +247,7 @@ class DepartureNews:
         if actual and (leaving is None or leaving.actual != actual) and actual > self._returns.get(key, 0):
             return self._leave(key, actual, map(leg.off_block.get, ESTIMATES), received)
         if estimated and estimated > max(actual or 0, self._returns.get(key, 0)):
-            return self._estimate(key, estimated, received, f"{kind}/{estimated}")
+            return self._expect(key, estimated, received, f"{kind}/{estimated}")
         return None
 
     def _standing_estimate(self, key: FlightKey, times: dict[str, Time | None]) -> tuple[str, Time | None]:
@@ -311,6 +313,18 @@ class DepartureNews:
         if is_repeat or (self._timetable.status(key).departure or 0) >= assumed:
             return None
         return self._estimate(key, assumed, received, f"returned/{mark}") or Remark.RETURN_ASSUMED
+
+    def _left_at(self, key: FlightKey) -> Time:
+        """Returns when the flight left, or 0 if that is not the last word on it."""
+        leaving = self._leavings.get(key)
+        return leaving.actual if leaving and leaving.actual == self._timetable.status(key).departure else 0
+
+    def _expect(self, key: FlightKey, estimated: Time, received: Time, what: str = "") -> Remark | None:
+        """Tells an estimate, unless the flight has left or returned since that time."""
+        left = self._left_at(key)
+        if estimated <= max(left, self._returns.get(key, 0)):
+            return Remark.OVERTAKEN
+        return self._estimate(key, estimated, received, what) or (Remark.AFTER_LEAVING if left else None)
 
     def _estimate(self, key: FlightKey, estimated: Time, received: Time, what: str = "") -> Remark | None:
         """Tells a time of departure if it is new. `what` goes into its id."""

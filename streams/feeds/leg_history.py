@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from airport.clock import DAY, HOUR, Time
-from streams.feeds.parsers.aidx import ESTIMATED, TARGET, FlightLeg, Sent
+from streams.feeds.parsers.aidx import ACTUAL, ESTIMATED, TARGET, FlightLeg, Sent
 
 SEQUENCE_MEMORY = HOUR  # after which a lower number is taken for that of a sender that has started again
 
@@ -44,6 +44,8 @@ class LegHistory:
             self._latest[item] = sent, received
             return True
 
+        if leg.off_block.get(ACTUAL):  # it overtakes the estimates that were sent before it
+            is_news(ESTIMATED)
         old = {
             item: blank for item, blank in _ITEMS.items() if getattr(leg, item) != blank and not is_news(item)
         }

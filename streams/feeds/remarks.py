@@ -31,6 +31,7 @@ class Remark(Enum):
     EXCLUDED = "it is no longer a passenger departure of this hall, and so is cancelled here", True
     TERMINALS = "departures of several terminals go to this hall: name its own with --serves", True
     BEFORE_RETURN = "its time is from before the return to the stand", True
+    AFTER_LEAVING = "it had left, and is now taken to be back, as it has a later estimate", True
     NO_ESTIMATE = "it is delayed with no new time of departure, so the old one stands", True
     RETURN_ASSUMED = "it has returned with no new time of departure, so one is assumed", True
     STILL_CANCELLED = "it stays cancelled, as only the status SQ reinstates it", True

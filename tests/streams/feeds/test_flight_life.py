@@ -39,6 +39,10 @@ STORIES = {
     "a return, told again": ([movement("RR1125"), movement("ED1215"), movement("RR1125")], "12:15"),
     "a return, and the departure again": ([movement("RR1125"), movement("AD1110")], "12:25"),
     "a return, and off again": ([movement("RR1125"), movement("AD1205/1215")], "12:05"),
+    "a return, and the old estimate again": ([movement("RR1125"), movement("ED1110")], "12:25"),
+    "a return that is told late": ([movement("AD1205/1215"), movement("AD1110 RR1125", "ED1300")], "12:05"),
+    "an old estimate after it has left": ([movement("AD1120"), movement("ED1110")], "11:20"),
+    "AIDX lags behind the MVT": ([movement("AD1120"), update(EST="11:10")], "11:20"),
     "left before its estimate": ([update(EST="11:30"), update(EST="11:30", ACT="11:20")], "11:20"),
     "AIDX return": ([update(ACT="11:10"), update("GRT", ACT="11:10")], "12:30"),
     "AIDX return with a time": ([update(ACT="11:10"), update("GRT", ACT="11:10", EST="14:00")], "14:00"),
@@ -128,3 +132,17 @@ def test_a_status_that_no_source_confirms_is_pointed_out_once():
     assert [note.partition(": ")[0] for note in feed.notes] == ["AIDX for LH410, ZZ"]
     feed.send(update("SO"), update("SO"))
     assert sum("reinstate it if it does fly" in note for note in feed.notes) == 1
+
+
+@pytest.mark.parametrize("message", [movement("ED1200"), update(EST="12:00")], ids=["MVT", "AIDX"])
+def test_an_estimate_that_brings_back_a_flight_that_has_left_is_pointed_out(message):
+    feed = Feed(scheduled("LH410", "11:00Z"))
+    feed.send(movement("AD1120"), message, movement("ED1230"), at="11:30Z")
+    assert ["it had left" in note for note in feed.notes] == [True]
+
+
+def test_an_estimate_that_was_sent_before_the_departure_does_not_undo_it():
+    listed = scheduled("LH410", "11:00Z")
+    left = aidx(leg(ACT="2025-03-15T11:20:00Z"), TimeStamp="2025-03-15T11:21:00Z")
+    late = aidx(leg(TAR="2025-03-15T12:00:00Z"), TimeStamp="2025-03-15T10:50:00Z")
+    assert outcome([listed, *Feed(listed).send(left, late, at="11:30Z")]) == "11:20"
