@@ -40,7 +40,8 @@ class BagNews:
             return Remark.OTHER_SCAN
         if not bags:
             return Remark.NO_TAG
-        return Remark.OVERTAKEN if self._tags.changed_after(bags[0][0], report.received) else Remark.REPEAT
+        is_overtaken = self._tags.changed_after(bags[0][0], report.scanned, report.received)
+        return Remark.OVERTAKEN if is_overtaken else Remark.REPEAT
 
     def _do(self, action: Action, key: FlightKey, tag: str, origin: Origin, report: BagReport) -> None:
         """Does one thing to one bag."""
@@ -48,6 +49,8 @@ class BagNews:
             self._tags.announce(key, tag, origin, report.received, action is Action.CHANGE)
         elif action is Action.DELETE:
             self._tags.withdraw(key, tag, report.received)
+        elif action is Action.UNLOAD:
+            self._tags.unload(key, tag, report.scanned, report.received)
         elif action is Action.SORT:
             self._tags.sort(key, tag, origin, report.scanned, report.received)
         elif action is Action.LOAD:

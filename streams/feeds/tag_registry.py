@@ -50,6 +50,7 @@ class TagRecord(Struct, eq=False, gc=False):
     changed: Time = 0
     sorted: Time | None = None
     loaded: Time | None = None
+    handled: Time = 0  # the latest scan that loaded it or took it off
     last_scan: str = ""  # the id of the last at another point
 
     @property
@@ -60,6 +61,10 @@ class TagRecord(Struct, eq=False, gc=False):
     def is_newer_than(self, time: Time) -> bool:
         """Says whether it changed after `time`, allowing that each change may be stamped a second late."""
         return self.changed - self.changes > time
+
+    def overtakes(self, scanned: Time, time: Time) -> bool:
+        """Says whether it has news from after a scan, or from after the receipt of that."""
+        return self.handled > scanned or self.is_newer_than(time)
 
 
 class TagRegistry:
@@ -87,9 +92,9 @@ class TagRegistry:
         bookings = self._of_tag.get(tag, ())
         return [each.key for each in sorted(bookings, key=lambda b: (b.stands, b.changed), reverse=True)]
 
-    def changed_after(self, tag: str, time: Time) -> bool:
-        """Says whether the tag has news from after `time`."""
-        return any(booking.is_newer_than(time) for booking in self._of_tag.get(tag, ()))
+    def changed_after(self, tag: str, scanned: Time, time: Time) -> bool:
+        """Says whether the tag has news from after a scan, or from after `time`."""
+        return any(booking.overtakes(scanned, time) for booking in self._of_tag.get(tag, ()))
 
     def announce(self, key: FlightKey, tag: str, origin: Origin, time: Time, is_change: bool) -> None:
         """Puts the bag on the flight. What a change leaves out of the bag's origin stays as it was."""
@@ -134,7 +139,7 @@ class TagRegistry:
         booking = self._booking(key, tag)
         earlier = self._elsewhere(booking, time, days=1)
         is_back = booking.sorted is not None and scanned > booking.changed
-        if earlier and ((booking.withdrawn and not is_back) or earlier[0].is_newer_than(time)):
+        if earlier and ((booking.withdrawn and not is_back) or earlier[0].overtakes(scanned, time)):
             booking = earlier[0]  # the sorter had not heard of the move
         elif earlier:
             self._move(earlier, booking, earlier[0].origin, time)
@@ -144,12 +149,19 @@ class TagRegistry:
         """Notes a scan at loading. A bag that is loaded travels, whatever was said of it before."""
         booking = self._booking(key, tag)
         earlier = self._elsewhere(booking, time, days=1)
-        if any(other.is_newer_than(time) for other in earlier):
+        if booking.handled > scanned or any(other.overtakes(scanned, time) for other in earlier):
             return
+        booking.handled = scanned
         is_repeat = booking.loaded is not None and scanned <= booking.loaded
         if (earlier or booking.withdrawn) and not (is_repeat or booking.is_newer_than(time)):
             self._move(earlier, booking, (earlier[0] if earlier else booking).origin, time)
         self._load(booking, scanned)
+
+    def unload(self, key: FlightKey, tag: str, scanned: Time, time: Time) -> None:
+        """Notes a scan that takes the bag off the flight, unless it has been loaded since."""
+        if (booking := self._booking(key, tag)).handled <= scanned:
+            booking.handled = scanned
+            self.withdraw(key, tag, time)
 
     def place(self, key: FlightKey, tag: str, point: Point, carousel: str, scanned: Time) -> None:
         """Notes a scan in storage, on a belt or of a bag left behind, for the flight that it is on now."""
@@ -253,7 +265,7 @@ def _apply(booking: TagRecord, event: BagEvent) -> None:
     elif isinstance(event, BagScanned):
         booking.last_scan = event.id
     elif isinstance(event, BagLoaded):
-        booking.loaded = booking.loaded or event.time
+        booking.loaded, booking.handled = booking.loaded or event.time, max(booking.handled, event.time)
     elif event.time > booking.changed:
         booking.changed, booking.changes = event.time, booking.changes + 1
         booking.withdrawn = isinstance(event, BagWithdrawn)

@@ -42,6 +42,7 @@ class Action(Enum):
     DELETE = auto()
     SORT = auto()
     LOAD = auto()
+    UNLOAD = auto()
     LEAVE_BEHIND = auto()
     OTHER = auto()  # screening, for one
 
@@ -54,9 +55,9 @@ _STATUSES = {
     "NAL": Action.LOAD,  # without authority
     "ONA": Action.SORT,  # on hand and not loaded, with authority to load
     "OND": Action.SORT,  # and without
-    "OFF": Action.DELETE,
+    "OFF": Action.UNLOAD,
     "LBA": Action.LEAVE_BEHIND,
-    "LBN": Action.DELETE,  # left behind, as it was not to travel
+    "LBN": Action.UNLOAD,  # left behind, as it was not to travel
 }
 
 

@@ -13,6 +13,7 @@ from tests.feeds import TAG, Feed, aidx, bags_by_flight, bpm, bsm, leg, mvt, sch
 SHARED = aidx(leg(shares=["UA 9714"], SCT="2025-03-15T11:00:00Z"))
 OFF = bpm("R///15MAR/0740L", "LH410/15MAR", f".B/OFF/{TAG}001", tags="")
 LOADED = bpm("R///15MAR/0730L")
+RELOADED, ON_ANOTHER = bpm("R///15MAR/0750L"), bpm("R///15MAR/0750L", "LH412/15MAR")
 ON_LH410, ON_LH412 = {"15 LH410": 1}, {"15 LH412": 1}
 
 STORIES = {
@@ -38,7 +39,12 @@ STORIES = {
     "scanned by its tag alone": ([bsm(), bpm("S", "")], ON_LH410),
     "offloaded": ([bsm(), LOADED, OFF], {}),
     "offloaded, and the loading is repeated": ([bsm(), LOADED, OFF, LOADED], {}),
-    "offloaded and loaded again": ([bsm(), LOADED, OFF, bpm("R///15MAR/0750L")], ON_LH410),
+    "offloaded and loaded again": ([bsm(), LOADED, OFF, RELOADED], ON_LH410),
+    "offloaded, and the loading is told late": ([bsm(), OFF, LOADED], {}),
+    "loaded again, and the offloading is told late": ([bsm(), LOADED, RELOADED, OFF], ON_LH410),
+    "loaded again, and the offloading is repeated": ([bsm(), LOADED, OFF, RELOADED, OFF], ON_LH410),
+    "loaded on another flight, and the first is told late": ([ON_ANOTHER, LOADED], ON_LH412),
+    "loaded on another flight, and sorting is told late": ([ON_ANOTHER, bpm("S///15MAR/0720L")], ON_LH412),
     "a code-share": ([SHARED, bsm("UA9714/15MAR")], ON_LH410),
     "under both numbers": ([SHARED, bsm("UA9714/15MAR"), bsm()], ON_LH410),
     "a code-share that is known later": ([bsm("UA9714/15MAR"), bpm("S", "UA9714/15MAR"), SHARED], ON_LH410),
