@@ -101,8 +101,11 @@ class BagReport(Struct, gc=False):
     faults: tuple[FeedProblem, ...] = ()
 
 
-def parse_baggage(message: TypeB, received: Time, today: date, zone: ZoneInfo) -> BagReport:
-    """Returns what the message says, or raises Unreadable. `today` is the local date of receipt."""
+def parse_baggage(message: TypeB, received: Time, latest: Time, today: date, zone: ZoneInfo) -> BagReport:
+    """Returns what the message says, or raises Unreadable.
+
+    `latest` is the last moment at which it may have come, and `today` is the local date of receipt.
+    """
     is_bpm, group = message.kind == "BPM", Group()
     report = BagReport(_FIRST_ACTIONS[message.kind], received, received, [group])
     common_inbound, bags, has_news, has_version = "", 0, False, False
@@ -150,7 +153,8 @@ def parse_baggage(message: TypeB, received: Time, today: date, zone: ZoneInfo) -
                 _, code, _, _, day, clock, report.read_at, report.sent_to, *_ = fields
                 report.action, has_news = _SCANS.get(code, Action.OTHER), True
                 scan_day = latest_date(day, today + timedelta(1))
-                if scanned := _scan_time(scan_day, clock, received, zone) if scan_day or not day else None:
+                scanned = _scan_time(scan_day, clock, received, latest, zone)
+                if scanned and (scan_day or not day):
                     report.scanned, today = scanned, scan_day or today  # its flight is of about that day
                 else:
                     _fault(report, line, ".J has no date and time, so the scan counts from its receipt")
@@ -222,8 +226,8 @@ def _tags(text: str, element: str) -> tuple[str, ...]:
     return tuple(f"{tag[:4]}{(int(tag[4:]) + step) % 1_000_000:06}" for step in range(int(count)))
 
 
-def _scan_time(day: date | None, clock: str, received: Time, zone: ZoneInfo) -> Time | None:
-    """Returns when a scan was made, which is never after its receipt, or None if its clock is nonsense."""
+def _scan_time(day: date | None, clock: str, received: Time, latest: Time, zone: ZoneInfo) -> Time | None:
+    """Returns when a scan was made, which is never after `latest`, or None if its clock is nonsense."""
     parts = _CLOCK.fullmatch(clock)
     if parts is None or day is None:
         return None if clock and parts is None else received
@@ -231,4 +235,4 @@ def _scan_time(day: date | None, clock: str, received: Time, zone: ZoneInfo) -> 
     wall = datetime.combine(day, time(hour, minute, second), UTC if parts[4] == "Z" else zone)
     # Of an hour that happens twice, it is the later one unless that is yet to come. No scan is.
     moments = int(wall.timestamp()), int(wall.replace(fold=1).timestamp())
-    return max((moment for moment in moments if moment <= received), default=received)
+    return max((moment for moment in moments if moment <= latest), default=received)

@@ -4,6 +4,7 @@ from datetime import date
 
 import pytest
 
+from streams.feeds.parsers.fields import CLOCK_SKEW
 from streams.messages.events import BagAnnounced, BagLoaded, BagScanned, BagSorted, BagWithdrawn
 from tests.feeds import TAG, Feed, bpm, bsm, when
 
@@ -100,13 +101,15 @@ def test_no_authority_to_load_is_no_deletion():
     ],
 )
 def test_scans(scan, kind, time):
-    (event,) = Feed().send(bpm(scan))
+    (event,) = Feed(leeway=CLOCK_SKEW).send(bpm(scan))
     assert (type(event), event.time, event.tag) == (kind, when(time), TAG)
 
 
 @pytest.mark.parametrize("offset", ["+02:00", "+01:00"])
 def test_a_scan_in_the_hour_that_happens_twice_is_the_one_just_past(offset):
-    (event,) = Feed().send(bpm("S///26OCT/0230L", "LH410/26OCT"), at=f"2025-10-26T02:31{offset}")
+    (event,) = Feed(leeway=CLOCK_SKEW).send(
+        bpm("S///26OCT/0230L", "LH410/26OCT"), at=f"2025-10-26T02:31{offset}"
+    )
     assert event.time == when(f"2025-10-26T02:30{offset}")
 
 
@@ -275,3 +278,8 @@ def test_containers_statuses_unloading_and_parts(text, kinds):
 def test_an_old_scan_is_not_dated_next_year():
     (event,) = Feed().send(bpm("R///15MAR/0755L"), at="2025-11-01T12:00")
     assert (event.time, event.date) == (when("07:55"), date(2025, 3, 15))
+
+
+def test_in_a_file_of_a_whole_day_a_scan_of_the_afternoon_keeps_its_time():
+    (event,) = Feed().send(bpm("R///15MAR/1730L"), at="12:00")
+    assert event.time == when("17:30")
