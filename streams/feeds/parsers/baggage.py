@@ -28,7 +28,7 @@ _DAMAGED = re.compile(r"\W{0,3}(?:N\W{0,3}[0-9]{10}|F\W{1,3}\w\w ?\w{1,6}/[0-9]{
 _RUN_IN = re.compile(r"\.(?<=[^\n]\.)(?:N/[0-9]{10}|F/\w{3,8}/[0-9])")
 _VERSION = re.compile(r"[0-9]{0,2} ?([LTXR]) ?([A-Z]{3,4})?")
 _AIRPORT_ALONE = re.compile(r"[0-9]?.?([A-Z]{3})")
-_TAGS = re.compile(r" *([0-9]{10}) ?([0-9]{3})? *(?:/|$)")
+_TAGS = re.compile(r" *([0-9]{10}) ?([0-9]{3})? *(?:/(?! *[0-9]{10})|$)")
 _EXCEPTION = re.compile(r"\.E/ ?([A-Z]{3,4}) ?(?:/|$)")
 _CABIN = re.compile(r"[A-SU-Z]")  # T stands for transfer among the segregations
 _CLOCK = re.compile(r"([01][0-9]|2[0-3]):?([0-5][0-9]):?([0-5][0-9])? ?([LZ]?)")
@@ -110,7 +110,7 @@ def parse_baggage(message: TypeB, received: Time, latest: Time, today: date, zon
     report = BagReport(_FIRST_ACTIONS[message.kind], received, received, [group])
     common_inbound, bags, has_news, has_version = "", 0, False, False
     for line, text in enumerate(message.body, message.line + 1):
-        element = text[:3]
+        element = "" if group.tags and text[:4].isalpha() and text[3:] else text[:3]  # DELHI is free text
         if element not in _READ:
             if not text.startswith(_OFTEN_SKIPPED) and _DAMAGED.match(text):
                 raise Unreadable("a flight or a tag has lost its .F/ or .N/", line)

@@ -126,9 +126,11 @@ def test_other_scans_and_statuses_say_nothing():
         (bsm("LH410"), 3, ".F has no date"),
         (bsm(tags="022000001001"), 4, ".N needs a tag"),
         (bsm(tags=f"{TAG}000"), 4, ".N needs a tag"),
+        (bsm(tags=f"{TAG}001/0220000005001"), 4, ".N needs a tag"),
         (bsm(tags=""), 1, "no .N element"),
         (bsm(""), 1, "no .F element"),
         (bsm(change="DEI"), 2, "only CHG or DEL"),
+        (bsm(version="1LMUC\nDELETE"), 3, "a line of its own"),
         (bsm("LH410/15MAR", ".V/1LMUC"), 5, "run together"),
         (bsm("LH410/15MAR", *[f".N/{TAG}999"] * 6), 1, "limit of 5,000 bags"),
         (bsm(f"LH410/15MAR/JFK .N/{TAG}002"), 3, "a line of its own"),
@@ -153,7 +155,7 @@ def test_a_damaged_flight_or_tag_is_not_skipped_as_an_unknown_element(line):
 
 
 def test_free_text_may_run_over_its_line():
-    assert len(Feed().send(bsm("LH410/15MAR", ".R/FRAGILE", "N/A FOR TRANSFER", "F/CLASS"))) == 1
+    assert len(Feed().send(bsm("LH410/15MAR", ".R/FRAGILE", "N/A FOR TRANSFER", "F/CLASS", "DELAYED"))) == 1
 
 
 @pytest.mark.parametrize(
