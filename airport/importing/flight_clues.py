@@ -10,8 +10,8 @@ from airport.flight_numbers import IATA_AIRLINE
 from airport.importing import meanings
 from airport.importing.aircraft import is_freighter, is_surface_vehicle, type_code
 from airport.importing.code_shares import OPERATING, operating_column
-from airport.importing.dating import as_clocks, respelt
 from airport.importing.meanings import ARRIVING, DEPARTING, cancels, flag
+from airport.importing.time_forms import as_clocks, respelt
 from airport.tables import fields
 from airport.tables.dates import read_clock, read_weekdays, weekday_of
 from airport.tables.fields import AIRLINE, COMPANY, FLIGHT, Clue, Sample, Test, filled, mostly, sampled, words

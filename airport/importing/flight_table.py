@@ -6,8 +6,8 @@ import re
 from collections import Counter, defaultdict, deque
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from contextlib import suppress
-from datetime import date, datetime
-from functools import cache, partial
+from datetime import date
+from functools import cache
 from itertools import islice, pairwise
 from operator import itemgetter
 
@@ -18,16 +18,9 @@ from airport.archive.term_cells import label
 from airport.flight_numbers import flight_number
 from airport.importing import meanings
 from airport.importing.aircraft import is_freighter, is_surface_vehicle
+from airport.importing.cancellations import Cancellations
 from airport.importing.code_shares import CodeShares
-from airport.importing.dating import (
-    add_dates,
-    add_years,
-    as_clocks,
-    fill_merged_dates,
-    read_unix_times,
-    refuse_half_days,
-    respelt,
-)
+from airport.importing.dating import add_dates, add_years, fill_merged_dates
 from airport.importing.departure_times import DepartureTimes, clock_alone, says_local
 from airport.importing.departures import (
     CODE_SHARES,
@@ -39,8 +32,9 @@ from airport.importing.departures import (
     Gathering,
 )
 from airport.importing.dialects import FIELDS
-from airport.importing.flight_clues import TWO_WAY, guess_columns, is_status_heading
+from airport.importing.flight_clues import TWO_WAY, guess_columns
 from airport.importing.mapping import TableMapping, UnknownLayout, best_fit, dialect_of
+from airport.importing.time_forms import read_unix_times, respell_times
 from airport.tables import cells
 from airport.tables.cells import is_blank, quoted
 from airport.tables.fields import UTC, filled, is_flight, is_moment, says_utc, title_says_utc, words
@@ -56,7 +50,6 @@ ARRIVALS = "as arrivals"
 
 _REASONS = ("direction", "origin", "duplicate", "operating", "service", "aircraft")
 _DAYS = ("date", "year", "month", "day", *PERIOD)
-_TIMES = ("scheduled", "estimated", "actual", "arrived")
 _UNDATED = ("flight", "airline", "destination", "seats", "aircraft", "company", "stand")
 _NO_AIRLINE = "the flight has a number and no airline, so no message will find it"
 _ORIGIN_IN_TITLE = re.compile(r"Origin Airport:.*\(([A-Z]{3})\)")
@@ -119,12 +112,7 @@ class FlightTable:
         if "origin" in columns:
             columns["origin"] = list(map(airport_code, columns["origin"]))
         self.origins = Counter(filter(None, columns.get("origin", ())))
-        self._statuses: dict[str, bool] = {}  # whether each word cancels
-        self._cancelling = {
-            field: cache(partial(self._cancels, heading))
-            for field, heading in self._found.items()
-            if field.partition("+")[0] == "cancelled"
-        }
+        self._cancellations = Cancellations(self._found, mapping, dialect, "cancelled" in self._extra)
         self._arrivals = meanings.arrivals_among(columns.get("direction", ()))
         self._shares = CodeShares(columns, self._found.get("operating", ""))
         self._odd_rows = defaultdict[str, list[int]](list)  # by what is odd about them
@@ -133,12 +121,12 @@ class FlightTable:
         """Adds each row to the gathering, as a departure or as a reason for leaving it out."""
         self._warn_of_layout(gathering.airport)
         self._refuse_false_offsets()
-        self._ask_about_statuses()
+        self._cancellations.ask_about_statuses(self._table)
         self._settle_directions()
         is_in_utc = self._is_in_utc()
         is_local = not (is_in_utc or self._mapping.utc or says_utc(self._found["scheduled"]))
         if not self._dialect.name:
-            self._respell_times(gathering, is_local)
+            respell_times(self._table, self._found["scheduled"], gathering, is_local)
         self._complete_dates(gathering)
         path, columns = self._table.path, self._table.columns
         mapping = structs.replace(self._mapping, utc=True) if is_in_utc else self._mapping
@@ -195,22 +183,7 @@ class FlightTable:
         if pairs := sum(flights > 1 for flights in self._shares.together.values()):
             doubt = "if those are code-shares, name the column `operating` in a mapping"
             yield f"{pairs:,} times, several flights leave for one place at once, and each counts; {doubt}"
-        for cancels, meaning in ((True, "cancelled"), (False, "flying")):
-            if statuses := [quoted(word) for word, verdict in self._statuses.items() if verdict == cancels]:
-                yield f"taken as {meaning}: {some(statuses, 8)}"
-
-    def _ask_about_statuses(self) -> None:
-        """Refuses statuses that can't be read, until the mapping says which of them cancel."""
-        if "cancelled" not in self._found or self._mapping.cancelled_values is not None:
-            return
-        heading, texts = self._found["cancelled"], self._table.columns["cancelled"]
-        unread = meanings.unread_statuses(heading, texts, self._table.columns.get("actual", ()))
-        flying = set(map(str.casefold, self._mapping.flying_values))
-        if unread := [text for text in unread if text.casefold() not in flying]:
-            cause = f"{quoted(heading)} has statuses that can't be read, {some(list(map(quoted, unread)), 8)}"
-            advice = "set cancelled_values in a mapping to those that cancel, or to []"
-            row = self._table.row_numbers[texts.index(unread[0])]
-            raise NeedsMapping(self._file.path, f"{cause}: {advice}", row)
+        yield from self._cancellations.remarks()
 
     def _settle_directions(self) -> None:
         """Refuses two directions that can't be told apart, unless origins or the mapping tell the rows."""
@@ -263,23 +236,6 @@ class FlightTable:
             rows = header.sheet.rows_after(self._last_row - header.sheet.first_row + 1)
             with suppress(csv.Error):
                 yield from map(" ".join, deque(filter(any, rows), self._file.notes))
-
-    def _respell_times(self, gathering: Gathering, is_local: bool) -> None:
-        """Rewrites times as databases spell them. Of the names of zones, only the airport's can be read."""
-        columns, heading = self._table.columns, self._found["scheduled"]
-        if is_local:
-            refuse_half_days(self._table)
-        names = (datetime(2025, month, 1, tzinfo=gathering.zone).tzname() or "" for month in (1, 7))
-        zones = [gathering.zone.key, *names] * is_local
-        for field in columns.keys() & {"date", "until", *_TIMES}:
-            columns[field] = list(map(cache(partial(respelt, zones=zones)), columns[field]))
-        if as_clock := as_clocks(columns["scheduled"], heading):
-            example = filled(columns["scheduled"])[0]
-            gathering.remarks.append(
-                f"{self._file.path.name}: {quoted(example)} is read as {as_clock(example)}."
-            )
-            for field in columns.keys() & _TIMES:
-                columns[field] = list(map(cache(as_clock), columns[field]))
 
     def _complete_dates(self, gathering: Gathering) -> None:
         """Gives the rows whatever part of their dates they leave out."""
@@ -360,7 +316,7 @@ class FlightTable:
         may_repeat = not self._dialect.name  # the public layouts list each aircraft once
         for given in days:
             day, scheduled = times.scheduled(row, given)
-            cancelled = self._is_cancelled(row)
+            cancelled = self._cancellations.is_cancelled(row)
             if may_repeat and self._shares.is_repeat(row, flight, scheduled, destination, cancelled):
                 gathering.left_out[CODE_SHARES] += 1
                 continue
@@ -394,37 +350,6 @@ class FlightTable:
                 times.in_utc or gathering.wants(day)
             ):
                 yield day
-
-    def _is_cancelled(self, row: Row) -> bool:
-        """Says whether the row is cancelled: by its status or code, or in some layouts by lack of times."""
-        if "cancelled" in self._found:
-            return any(read_cell(row, field, read) for field, read in self._cancelling.items())
-        if not is_blank(row.get("cancellation_code", "")):
-            return True
-        times = [row[field] for field in ("actual", "delay", "lateness") if field in self._found]
-        return self._dialect.blank_actual_cancels and bool(times) and all(map(is_blank, times))
-
-    def _cancels(self, named: str, text: str) -> bool:
-        """Says whether a cell cancels its flight: as the mapping says, or else as the word is known to."""
-        mapping, word = self._mapping, text.casefold()
-        if named != self._found["cancelled"]:  # the listed values are the first column's
-            mapping = TableMapping()
-        for verdict, listed in ((True, mapping.cancelled_values or ()), (False, mapping.flying_values)):
-            if word in map(str.casefold, listed):
-                return verdict
-        is_flag = re.search(meanings.CANCELLATION, heading := words(named))
-        if re.search(meanings.IN_FORCE, heading) and mapping.cancelled_values is None:
-            return not is_blank(text) and meanings.flag(text) is False
-        if re.search(meanings.WHY_CANCELLED, heading) and mapping.cancelled_values is None:
-            return meanings.flag(text) is not False
-        is_status = (
-            mapping.cancelled_values is not None or "cancelled" in self._extra or is_status_heading(named)
-        )
-        if (flag := meanings.flag(text)) is not None:
-            return flag and bool(is_flag or not is_status) and mapping.cancelled_values is None
-        if (known := meanings.cancels(text)) is None and not is_status:
-            raise ValueError(f"{quoted(text)} is neither yes nor no: set cancelled_values in a mapping")
-        return self._statuses.setdefault(re.sub(r"[\d:]{4,}", "…", text), bool(known))
 
 
 def _remembered(
