@@ -24,7 +24,8 @@ class RepeatedHour(ValueError):
 def parse_time(text: str, zone: ZoneInfo, order: DateOrder | None = None) -> Time:
     """Reads a date and time, which is in `zone` if it has no offset. Raises ValueError with the cause."""
     try:  # most are ISO 8601, which is many times quicker to read
-        moment, has_clock = datetime.fromisoformat(text), len(text) > len("2025-08-21")
+        moment = datetime.fromisoformat(text)
+        has_clock = text[len("2025-08-21") :][:1] not in ("", "+")  # Python takes an offset alone for a time
     except ValueError:
         moment, has_clock = read_stamp(text, order)
     if not has_clock:

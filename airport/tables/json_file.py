@@ -42,3 +42,5 @@ def json_documents(
         except ValueError as error:
             raise InputError(path, str(error), line) from None
         yield line, document
+    if unwrapped and text.lstrip().startswith("[") and "]" not in text[end:]:
+        raise InputError(path, "ends within a JSON array, so it was cut off", line)

@@ -112,7 +112,7 @@ def _of_unknown_handlers(state: HallState) -> Iterator[HallWarning]:
     A mistyped label would leave a sick handler planned, and a mistyped company its flights without anybody.
     """
     served = {job.terms.company for job in state.jobs.values()}
-    served |= {rule.company for rule in state.airport.flights}
+    served |= {rule.company for rule in state.airport.flights if rule.company}
     staffed = {company for (company, _), roster in state.rosters.items() if roster.at(state.now)}
     for company in sorted(staffed - served)[:MOST_UNMATCHED] if state.jobs else ():
         whose = f"of {company}" if company else "without a company"

@@ -215,9 +215,8 @@ class Decoder:
         """Reads a BSM, BPM or BUM, and returns its problems."""
         if self._today[0] != received:
             self._today = received, local(received, self._site.zone).date()
-        latest = received + max(
-            0, self._leeway - CLOCK_SKEW
-        )  # a scan by a fast clock counts from its receipt
+        # A scan by a fast clock counts from its receipt.
+        latest = received + max(0, self._leeway - CLOCK_SKEW)
         report = parse_baggage(message, received, latest, self._today[1], self._site.zone)
         if (is_elsewhere := report.airport not in ("", self.airport)) or report.source == "X":
             remark = Remark.ELSEWHERE if is_elsewhere else Remark.ENDS_HERE

@@ -30,6 +30,7 @@ def test_spellings_of_one_moment(text):
     ("text", "cause"),
     [
         ("21.08.2025", "no time of day"),
+        ("2025-08-21+02:00", "no time of day"),
         ("45890", "no time of day"),
         ("09:30", "not a date and time"),
         ("31.02.2025 09:30", "not a date and time"),

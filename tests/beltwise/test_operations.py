@@ -97,6 +97,12 @@ def test_send_sends_nothing_if_one_event_is_wrong(line, cause, run_cli, tmp_path
     assert events() == []
 
 
+def test_send_sends_nothing_of_an_array_that_is_cut_off(run_cli, tmp_path):
+    (tmp_path / "news.json").write_text(f"[{json.dumps(DELAY)},")
+    code, printed = run_cli("send", "hall", "news.json")
+    assert code == 2 and "cut off" in printed and events() == []
+
+
 def test_send_sends_nothing_with_a_misspelt_field(run_cli, tmp_path):
     (tmp_path / "news.json").write_text(json.dumps(DELAY | {"estimate": 1}))
     code, printed = run_cli("send", "hall", "news.json", "--new-terminal")
