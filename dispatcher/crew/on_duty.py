@@ -145,6 +145,8 @@ def _due(
     soonest = min(max(opens, start), closes)
     if any(since <= soonest and closes < until and until - since >= rest for since, until in absences):
         return None  # away for longer than the break, and for all that is left of its window
+    if any(since <= closes - closes % period and shift.end <= until for since, until in absences):
+        return None  # gone for the day before it has to start
     possible = _present(shift, absences, range(start, shift.end, period), 1)
     possible[: max(held, -((start - opens) // period))] = False
     starts = possible.nonzero()[0].tolist()

@@ -128,3 +128,11 @@ def test_an_absence_takes_nobody_off_their_break(stage, kind):
     assert state() == ("break", "under_way")
     hall.play_to("9:36")
     assert state()[1] == "absent"  # no other is planned, so it must not be shown as due
+
+
+def test_who_goes_home_early_is_not_sent_on_a_break_first(stage):
+    hall = stage(crew_day("flight"), start="8:46")
+    hall.apply(for_("A1", "absent", since="9:05"))
+    board = hall.board()
+    assert board["people"][0]["breaks"][0]["status"] == "absent"
+    assert "break_at_risk" not in [it["kind"] for it in board["alerts"]]

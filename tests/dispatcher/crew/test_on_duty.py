@@ -60,6 +60,8 @@ def seen(*messages, airport=TEAMS):
         ([override(BreakMoved, "9:20", "10:00")], "room", 0, BreakDue(8, 4, 4)),
         ([task("8:50", "C1"), override(HandlerAbsent, "8:53", "9:10")], "room", 0, BreakDue(6, 2, 24)),
         ([override(HandlerAbsent, "8:53", "14:00")], "room", 0, None),
+        ([override(HandlerAbsent, "9:20", "14:00")], "room", 0, None),
+        ([override(HandlerAbsent, "11:01", "14:00")], "room", 0, BreakDue(6, 0, 24)),
     ],
 )
 def test_where_a_handler_stands_and_what_they_are_owed(news, place, held, due):
