@@ -105,11 +105,12 @@ def _against_the_estimate(event: DelayEntered, flight: FlightFacts, trial: Trial
 
 def _against_the_change(event: ChangeEntered, flight: FlightFacts, trial: Trial) -> str | None:
     """Judges another stand or another aircraft."""
-    if event.stand in ("", flight.terms.stand) and event.seats in (None, flight.seats):
+    has_other_seats = event.seats is not None and (flight.misfit or event.seats != flight.seats)
+    if event.stand in ("", flight.terms.stand) and not has_other_seats:
         return "Give another stand, or other seats."
     if event.stand and trial.airport.stands and event.stand not in trial.airport.stands:
         return f"There is no stand {event.stand} in airport.toml."
-    if trouble := trial.state.flights[event.key].impossible_change:
+    if has_other_seats and (trouble := trial.state.flights[event.key].impossible_change):
         return f"With that aircraft, {event.flight} {trouble}."
     return None
 

@@ -42,6 +42,7 @@ class FlightFacts(NamedTuple):
     terms: Terms
     destination: str
     seats: int | None
+    misfit: bool  # its latest aircraft fits no carousel, so `seats` are not those last given
     scheduled: Time
     departure: Time
     close: Time
@@ -254,6 +255,7 @@ def _of_job(job: JobState, state: HallState, inventory: Inventory, stalled: Time
         terms=job.terms,
         destination=job.schedule.destination,
         seats=job.schedule.seats,
+        misfit=bool(state.flights[job.flight_key].impossible_change),
         scheduled=job.schedule.scheduled,
         departure=job.departure(),
         close=close,

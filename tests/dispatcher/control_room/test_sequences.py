@@ -136,3 +136,12 @@ def test_who_goes_home_early_is_not_sent_on_a_break_first(stage):
     board = hall.board()
     assert board["people"][0]["breaks"][0]["status"] == "absent"
     assert "break_at_risk" not in [it["kind"] for it in board["alerts"]]
+
+
+def test_an_aircraft_that_fits_no_carousel_blocks_neither_a_stand_nor_the_old_seats(stage):
+    hall = stage(shared_day())
+    seats = hall.api.get("/flight", params=flight("LX1")).json()["seats"]
+    hall.tell(said(FlightChanged, "8:01", flight="LX1", seats=600))
+    assert hall.apply(flight("LX1", kind="change", stand="S2"))["status"] == "in_force"
+    assert hall.apply(flight("LX1", kind="change", seats=seats))["status"] == "in_force"
+    assert "impossible_change" not in [it["kind"] for it in hall.board()["alerts"]]
