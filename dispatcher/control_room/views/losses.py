@@ -1,6 +1,7 @@
 """Says why flights that have closed left bags, for the control room and a replay's report alike."""
 
 from collections.abc import Collection, Mapping
+from copy import copy
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -43,7 +44,9 @@ def losses_of(state: HallState, keys: Collection[FlightKey]) -> dict[FlightKey, 
     hall, found = HallOccupancy(facts, Projection(*empty_plan(state.airport, state.now, ""))), {}
     for key, job in jobs.items():
         flight, company = facts.flights[job.key], job.terms.company
-        left = flight.bags.in_hall
+        left, then = flight.bags.in_hall, copy(state)
+        then.now = flight.close - 1  # nobody is missing once their shift is over
+        hall.missing = then.missing()
         reason = own_reason = FlightDiagnosis(flight, hall).reason(max(1, left))
         if facts.companies:
             own_reason = FlightDiagnosis(flight, hall, replace(facts, company=company)).reason(max(1, left))

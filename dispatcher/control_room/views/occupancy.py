@@ -30,6 +30,7 @@ class HallOccupancy:
         self.facts, self.people = facts, people_of(facts, projection)
         self.steps = {key: steps_of(flight, facts, projection) for key, flight in facts.flights.items()}
         self.carousels = {carousel.id: carousel for carousel in facts.airport.carousels}
+        self.missing = facts.missing  # who is not counted on
         self._moments: dict[Time, Moment] = {}
 
     def at(self, time: Time) -> Moment:
@@ -74,7 +75,7 @@ class HallOccupancy:
         return any(
             (task := span_at(person.tasks, time)) is None or task.waiting or task.place not in busy
             for person in self.able(terms)
-            if person.state != "missing"
+            if person.handler not in self.missing
             and span_at(person.shifts, time)
             and not span_at(person.absences, time)
         )

@@ -6,10 +6,12 @@ from msgspec.structs import replace
 from airport.layout import Carousel
 from dispatcher.control_room.views.losses import why_left
 from dispatcher.state.fold import HallState
+from streams.messages.crew import ShiftScheduled, TaskRefused
 from streams.messages.events import BagLoaded, OrderRefused, RosterChanged
-from streams.messages.orders import Order
+from streams.messages.orders import Order, TaskOrder
 from streams.messages.overrides import CarouselOutage, FlightPinned
 from tests.builders import an_airport, at
+from tests.dispatcher.control_room.crews import crew_hall
 from tests.dispatcher.service.halls import bags, delayed, key, reported, said, scheduled, tick
 
 HALL = replace(an_airport(), carousels=(Carousel("C1", 2, 200, 4), Carousel("C2", 2, 200, 4)))
@@ -87,3 +89,15 @@ def test_the_handler_of_a_flight_that_has_come_back_since_was_not_free():
     assert why_left(state, [key("LX1")])[key("LX1")].text.startswith(
         "No handler was free from 08:15 to 08:45"
     )
+
+
+@pytest.mark.parametrize("now", ["8:46", "12:00"])
+def test_a_handler_who_never_turned_up_was_not_free_also_when_the_shift_is_over(now):
+    hall = crew_hall("carousel")
+    state, who = HallState(hall), {"handler": "Ada"}
+    state.fold([said(ShiftScheduled, "0:00", start=at("8:00"), end=at("10:00"), **who)])
+    for clock in "8:00", "8:05":
+        task = said(TaskOrder, clock, effective=at(clock), sequence=0, place="C1", date=None, **who)
+        state.fold([task, said(TaskRefused, clock, order=task.id, reason="away", code="handler", **who)])
+    state.fold([scheduled("LX1", "9:00"), *bags("LX1", "7:00", 9), tick(now)])
+    assert why_left(state, [key("LX1")])[key("LX1")].cause == "staff"
