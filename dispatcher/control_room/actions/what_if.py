@@ -97,7 +97,7 @@ class _Comparison:
 
     def task_changes(self) -> list[TaskChange]:
         """Returns the changes to people, with the subject's own first."""
-        changes = task_changes(*self._plans, self._after.projection.snapshot, self._concerns)
+        changes = task_changes(*self._plans, self._after.projection.snapshot, self._concerns, self._facts)
         own = (change for change in changes if change.handler in self._after.people)
         return sorted(own, key=lambda change: change.handler != getattr(self._subject, "handler", None))
 

@@ -7,8 +7,9 @@ from functools import partial
 from airport.clock import Time
 from airport.crew import BREAK, ROOM, Post
 from airport.wording import counted
+from dispatcher.control_room.views.facts import Facts
 from dispatcher.control_room.views.schema import Change, Replan
-from dispatcher.control_room.views.wording import shown_name, when
+from dispatcher.control_room.views.wording import when
 from dispatcher.planning.plan import FlightPlan, Plan
 from dispatcher.planning.snapshot import Job, Snapshot
 
@@ -35,7 +36,9 @@ def replan_between(old: Plan, new: Plan, snapshot: Snapshot, now: Time) -> Repla
     return Replan(now, len(found), [Change(*key, text) for _, text, key in sorted(found)])
 
 
-def task_changes(old: Plan, new: Plan, snapshot: Snapshot, concerns: Concern) -> list[TaskChange]:
+def task_changes(
+    old: Plan, new: Plan, snapshot: Snapshot, concerns: Concern, facts: Facts
+) -> list[TaskChange]:
     """Returns one difference for each handler between two plans of one start, the soonest first.
 
     It is their first that an action `concerns`, and is then marked as caused. Those come before the rest.
@@ -46,16 +49,16 @@ def task_changes(old: Plan, new: Plan, snapshot: Snapshot, concerns: Concern) ->
         if changes := [(period, was, post) for period, (was, post) in pairs if was != post]:
             caused = next((change for change in changes if concerns(label, *change)), None)
             period, was, post = caused or changes[0]
-            text = f"from {_clock(snapshot, period)}: {_post(was)} → {_post(post)}"
+            text = f"from {_clock(snapshot, period)}: {_post(was, facts)} → {_post(post, facts)}"
             found.append((not caused, period, label, text))
     return [TaskChange(label, text, not by_chance) for by_chance, _, label, text in sorted(found)]
 
 
-def _post(post: Post) -> str:
+def _post(post: Post, facts: Facts) -> str:
     """Puts a post into words."""
     if post.place in (ROOM, BREAK) or not post.flight:
         return post.place
-    return f"{shown_name(post.flight.flight)} at {post.place}"
+    return f"{facts.name(post.flight)} at {post.place}"
 
 
 def _change(

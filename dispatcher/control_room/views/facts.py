@@ -14,6 +14,7 @@ from airport.flights import Assignment, FlightKey
 from airport.layout import Airport, Carousel
 from airport.roster import Roster
 from airport.terms import Terms
+from dispatcher.control_room.views.schema import FlightName
 from dispatcher.control_room.views.wording import shown_name, when
 from dispatcher.crew.on_duty import shift_steps
 from dispatcher.learning.estimates import Estimates
@@ -149,6 +150,10 @@ class Facts:
     def name(self, key: FlightKey) -> str:
         """Returns the flight's name as whoever looks may see it."""
         return shown_name(key.flight) if self.owns(key) else "another company's flight"
+
+    def link(self, key: FlightKey) -> FlightName:
+        """Returns the flight as the API names it, without the number of another company's."""
+        return FlightName(key.date, key.flight if self.owns(key) else self.name(key))
 
     def employs(self, label: str) -> bool:
         """Says whether whoever looks may see the handler."""

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 
 from airport.clock import Time
+from airport.flights import FlightKey
 from dispatcher.control_room.errors import Unknown
 from dispatcher.control_room.views.alerts.system import staleness
 from dispatcher.control_room.views.schema import CrewKind, FlightName, FlightView, PersonView, Task
@@ -41,7 +42,12 @@ def own_tasks_of(label: str, model: ViewModel) -> OwnTasks:
     if airport.crew is None:
         raise Unknown("This hall has no named handlers.")
     known = model.people.get(label) or PersonView(label, [], [], [], [], [])
-    tasks = [task for task in known.tasks if task.until > now and not shadow]
+    link = replace(model.facts, company=known.company if model.facts.companies else None).link
+    tasks = [
+        replace(task, flight=task.flight and link(FlightKey(task.flight.date, task.flight.flight)))
+        for task in known.tasks
+        if task.until > now and not shadow
+    ]
     breaks = [own for own in known.breaks if not shadow]
     loads = []
     for key, flight in model.flights.items():

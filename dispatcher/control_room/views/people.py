@@ -87,7 +87,7 @@ def _tasks(own: ShiftFacts, absences: Sequence[Span], facts: Facts, projection: 
         if post != AWAY and (post.place != ROOM or since < plan_end or ordered or not planned):
             metres = round(facts.airport.metres(origin, post.place))
             waiting = post.place not in (ROOM, BREAK) and not is_loading(post, facts.airport)
-            flight = post.flight and views.FlightName(*post.flight)
+            flight = post.flight and facts.link(post.flight)
             yield Task(since, until, post.place, flight, ordered, metres, waiting)
         origin = post.place or ROOM
 

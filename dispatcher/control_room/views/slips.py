@@ -82,8 +82,7 @@ class Slips:
         losses = [(self._loss(flight, until), flight.key) for flight in flights]
         if losses and (least := min(losses))[0] >= 1:
             bags, key = least
-            name = key.flight if self._facts.owns(key) else self._facts.name(key)
-            yield Threat(key.date, name, round(bags, 1))
+            yield Threat(key.date, self._facts.link(key).flight, round(bags, 1))
 
     def _loss(self, flight: Job, until: int) -> float:
         """Returns the further bags that the flight leaves if it can't open before that period."""

@@ -1,11 +1,13 @@
 """Overrides on top of each other and of later news. What the room says of each must stay true."""
 
+import dataclasses
+
 import pytest
 from msgspec.structs import replace
 
 from airport.clock import wall_clock
 from airport.flight_rules import FlightRule
-from streams.messages.crew import TaskRefused
+from streams.messages.crew import ShiftScheduled, TaskRefused, TaskReported
 from streams.messages.events import FlightChanged
 from streams.messages.orders import TaskOrder
 from streams.messages.overrides import DelayEntered
@@ -145,3 +147,27 @@ def test_an_aircraft_that_fits_no_carousel_blocks_neither_a_stand_nor_the_old_se
     assert hall.apply(flight("LX1", kind="change", stand="S2"))["status"] == "in_force"
     assert hall.apply(flight("LX1", kind="change", seats=seats))["status"] == "in_force"
     assert "impossible_change" not in [it["kind"] for it in hall.board()["alerts"]]
+
+
+def by_flight(day):
+    crew = replace(day.airport.crew, assignment="flight", stay_minutes=0)
+    return dataclasses.replace(day, airport=replace(day.airport, crew=crew))
+
+
+def test_a_handler_who_helps_out_on_another_company_s_flight_does_not_give_its_name_away(stage):
+    hall = stage(by_flight(shared_day()), access=COMPANIES)
+    hall.tell(said(TaskReported, "8:01", handler="Arno", place="C3", flight="UA77"))
+    assert "UA77" in str(hall.board()["people"][1])
+    with client(hall.url, OF_A) as alpha:
+        assert "UA77" not in alpha.get("/board").text
+    assert "UA77" not in hall.api.get("/tasks", params={"terminal": "T1", "handler": "Arno"}).text
+
+
+def test_a_preview_does_not_name_what_a_handler_loads_in_a_shift_for_another_company(stage):
+    hall = stage(by_flight(shared_day()), access=COMPANIES)
+    shifts = ("6:00", "8:10", "Alpha"), ("8:10", "14:00", "Bravo")
+    for start, end, company in shifts:
+        hall.tell(said(ShiftScheduled, start, handler="Arno", start=at(start), end=at(end), company=company))
+    with client(hall.url, OF_A) as alpha:
+        preview = alpha.post("/what-if", json=for_("Arno", "absent", until="9:00")).text
+    assert "another company's flight at" in preview and "UA" not in preview
