@@ -36,6 +36,12 @@ class Health(NamedTuple):
         return self.cause is Cause.READY
 
     @property
+    def public_detail(self) -> str:
+        """Returns the detail for anybody to read. One that may name a flight or a person is only logged."""
+        may_name = self.cause in (Cause.LAYOUT, Cause.FAILING, Cause.PLANNING_STUCK)
+        return f"the service's log has the detail of {self.cause}" if may_name else self.detail
+
+    @property
     def about_the_clock(self) -> bool:
         """Says whether the hall's time is unknown, or can't be trusted."""
         return "clock" in self.cause.value

@@ -32,8 +32,12 @@ def probes(service: Service) -> APIRouter:
         """Answers 503, with the reasons, unless this instance could dispatch each of its terminals now."""
         healths = {name: runtime.health for name, runtime in service.runtimes.items()}
         terminals = {
-            name: {"role": _role(service.runtimes[name]), "unready": detail or None, "cause": cause or None}
-            for name, (cause, detail) in healths.items()
+            name: {
+                "role": _role(service.runtimes[name]),
+                "unready": it.public_detail or None,
+                "cause": it.cause or None,
+            }
+            for name, it in healths.items()
         }
         ready = all(health.ready for health in healths.values())
         return JSONResponse({"ready": ready, "terminals": terminals}, 200 if ready else 503)

@@ -8,7 +8,7 @@ from msgspec.structs import replace
 from airport.clock import wall_clock
 from airport.flight_rules import FlightRule
 from streams.messages.crew import ShiftScheduled, TaskRefused, TaskReported
-from streams.messages.events import FlightChanged
+from streams.messages.events import FlightChanged, LoadingReported
 from streams.messages.orders import TaskOrder
 from streams.messages.overrides import DelayEntered
 from streams.topics import ORDERS
@@ -17,6 +17,7 @@ from tests.dispatcher.control_room.days import crew_day, delay, for_, outage, pi
 from tests.dispatcher.control_room.rooms import AIRPORT, client, flight
 from tests.dispatcher.control_room.test_page_access import COMPANIES, OF_A, shared_day
 from tests.dispatcher.service.halls import everything, said
+from tests.live import wait_for
 
 
 def alert(board, kind):
@@ -171,3 +172,19 @@ def test_a_preview_does_not_name_what_a_handler_loads_in_a_shift_for_another_com
     with client(hall.url, OF_A) as alpha:
         preview = alpha.post("/what-if", json=for_("Arno", "absent", until="9:00")).text
     assert "another company's flight at" in preview and "UA" not in preview
+
+
+def test_a_service_that_can_t_dispatch_tells_nobody_which_flight_is_in_the_way(stage):
+    hall = stage(shared_day(), access=COMPANIES, tells=lambda it: not isinstance(it, LoadingReported))
+    hall.apply(pin("UA77", carousel="C3", opening=at("8:10")))
+    hall.play_to("8:11")
+    hall.instance.stop()
+    airport = hall.hall.terminal.airport
+    hall.hall.terminal = dataclasses.replace(
+        hall.hall.terminal, airport=replace(airport, carousels=airport.carousels[:2])
+    )
+    other = hall.another(COMPANIES, accept_changed_hall=True)
+    wait_for(lambda: "UA77" in other.runtimes["T1"].health.detail)
+    with client(other.url, OF_A) as alpha:
+        for answer in alpha.get("/board"), alpha.get(f"{other.url}/readyz"):
+            assert "layout" in answer.text and "UA77" not in answer.text

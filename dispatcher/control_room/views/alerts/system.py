@@ -31,7 +31,8 @@ TROUBLES = {
 
 def trouble_of(health: Health) -> tuple[str, str]:
     """Returns what is wrong with the service and what a dispatcher must do, as a title and sentences."""
-    return TROUBLES.get(health.cause, ("Beltwise can't dispatch", f"{BY_HAND} Tell them: {health.detail}."))
+    advice = f"{BY_HAND} Tell them: {health.public_detail}."
+    return TROUBLES.get(health.cause, ("Beltwise can't dispatch", advice))
 
 
 def alerts(model: ViewModel) -> Iterator[Alert]:
