@@ -208,7 +208,7 @@ def facts_between(
             name: total([own for (its, _), own in rosters.items() if its == name]) for name, _ in rosters
         },
         shifts=[
-            ShiftFacts(shift, steps)
+            ShiftFacts(shift, [(time, _at_filed(post, state)) for time, post in steps])
             for shift, steps in shift_steps(state)
             if shift.end > since and shift.start <= now + AHEAD
         ],
@@ -245,6 +245,12 @@ def as_filed(override: Override, state: HallState) -> Override:
         return override
     name = job.terms.name if isinstance(override, FlightPinned) else job.terms.flight
     return replace(override, flight=name)
+
+
+def _at_filed(post: Post, state: HallState) -> Post:
+    """Returns the post with its flight's filed name, in the same way."""
+    job = state.job(post.flight) if post.flight and post.flight not in state.jobs else None
+    return post._replace(flight=job.key) if job else post
 
 
 def _of_job(job: JobState, state: HallState, inventory: Inventory, stalled: Time | None) -> FlightFacts:

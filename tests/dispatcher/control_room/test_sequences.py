@@ -188,3 +188,10 @@ def test_a_service_that_can_t_dispatch_tells_nobody_which_flight_is_in_the_way(s
     with client(other.url, OF_A) as alpha:
         for answer in alpha.get("/board"), alpha.get(f"{other.url}/readyz"):
             assert "layout" in answer.text and "UA77" not in answer.text
+
+
+def test_a_task_that_spells_its_flight_otherwise_is_still_the_company_s_own(stage):
+    hall = stage(by_flight(shared_day()), access=COMPANIES)
+    hall.tell(said(TaskReported, "8:01", handler="Arno", place="C3", flight="LX001"))
+    with client(hall.url, OF_A) as alpha:
+        assert alpha.get("/board").json()["people"][1]["tasks"][1]["flight"]["flight"] == "LX1"
