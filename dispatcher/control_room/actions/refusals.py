@@ -62,7 +62,7 @@ def _changed(flight: FlightFacts, revision: str | None, trial: Trial) -> str | N
         return None
     standing = (it for it, undone in facts.entries if not undone)
     own = [it for it in standing if isinstance(it, FlightMessage) and it.key == flight.key]
-    last = f" The last entry, by {own[-1].by}: {described(own[-1], facts.airport.zone)}." if own else ""
+    last = f" The last entry, by {own[-1].by}: {described(own[-1], facts.clock)}." if own else ""
     now = f"departs at {trial.clock(flight.departure)}" if flight.cancelled is None else "is cancelled"
     name = facts.name(flight.key)
     return f"{name} has changed since you looked, and {now}.{last} Apply again to overrule that."
@@ -152,7 +152,7 @@ def _against_keeping(pin: FlightPinned | HandlerPinned, trial: Trial) -> str | N
         if after[other.id].status == "broken" and before[other.id].status != "broken":
             if not is_own(other, facts):
                 return "It leaves no room for another company's pin."
-            earlier = described(other, facts.airport.zone)
+            earlier = described(other, facts.clock)
             return f"It leaves no room for an earlier pin: {earlier}. Undo that first."
     return None
 

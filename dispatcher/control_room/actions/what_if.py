@@ -52,7 +52,7 @@ def preview(trial: Trial, sandbox: Sandbox) -> Preview:
     """Returns what the override would change. Both plans are made as the engine would make them."""
     assert trial.subject
     before, after = (version.planned(sandbox) for version in (trial.before, trial.after))
-    comparison, text = _Comparison(trial.subject, before, after), described(trial.subject, trial.airport.zone)
+    comparison, text = _Comparison(trial.subject, before, after), described(trial.subject, trial.clock)
     effects = sorted(comparison.effects, key=lambda effect: -abs(effect.after - effect.before))
     changes = comparison.flight_changes()
     return Preview(
@@ -109,7 +109,7 @@ class _Comparison:
         for other, _ in self._facts.entries:
             if other.id == self._subject.id or not is_own(other, self._facts):
                 continue
-            was, now, text = before[other.id], after[other.id], described(other, self._facts.airport.zone)
+            was, now, text = before[other.id], after[other.id], described(other, self._facts.clock)
             if now.status == "broken" != was.status:
                 yield f"This can no longer be kept: {text}. {now.note}"
             elif now.status == "replaced" != was.status:

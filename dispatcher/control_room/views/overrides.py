@@ -43,7 +43,7 @@ def override_view(entry: Entry, standing: OverrideStanding, facts: Facts) -> Ove
         id=override.id,
         time=override.time,
         by=override.by,
-        text=described(override, facts.airport.zone),
+        text=described(override, facts.clock),
         flight=FlightName(*override.key) if isinstance(override, FlightMessage) else None,
         can_undo=standing.can_undo and is_own(override, facts),
         undone_time=undone.time if undone else None,

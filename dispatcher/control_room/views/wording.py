@@ -1,9 +1,11 @@
 """Puts names, times and overrides into plain words."""
 
-from functools import lru_cache, partial
+from collections.abc import Callable
+from datetime import timedelta
+from functools import lru_cache
 from zoneinfo import ZoneInfo
 
-from airport.clock import Time, local, wall_clock
+from airport.clock import HOUR, Time, local, wall_clock
 from airport.flight_rules import PART_MARK
 from airport.wording import counted, listed
 from streams.messages.overrides import (
@@ -34,12 +36,13 @@ def shown_name(job: str) -> str:
 def when(moment: Time, now: Time, zone: ZoneInfo) -> str:
     """Returns the moment as the zone's clocks show it, with its day unless that is the day of `now`."""
     clock, day = wall_clock(moment, zone), local(moment, zone).date()
+    if clock in (wall_clock(moment - HOUR, zone), wall_clock(moment + HOUR, zone)):  # the clocks go back
+        clock += f" GMT{(local(moment, zone).utcoffset() or timedelta()) / timedelta(hours=1):+g}"
     return clock if day == local(now, zone).date() else f"{clock}, {day:%a} {day.day} {day:%b}"
 
 
-def described(override: Override, zone: ZoneInfo) -> str:
+def described(override: Override, clock: Callable[[Time], str]) -> str:
     """Returns the override in one line."""
-    clock = partial(when, now=override.time, zone=zone)
     match override:
         case FlightPinned(carousel=carousel, opening=opening, handlers=handlers):
             pins = [f"carousel {carousel}"] if carousel else []

@@ -5,14 +5,15 @@ import dataclasses
 import pytest
 from msgspec.structs import replace
 
-from airport.clock import wall_clock
+from airport.clock import HOUR, parse_time, wall_clock
 from airport.flight_rules import FlightRule
+from dispatcher.control_room.views.wording import when
 from streams.messages.crew import ShiftScheduled, TaskRefused, TaskReported
 from streams.messages.events import FlightChanged, LoadingReported
 from streams.messages.orders import TaskOrder
 from streams.messages.overrides import DelayEntered
 from streams.topics import ORDERS
-from tests.builders import at
+from tests.builders import a_day, at
 from tests.dispatcher.control_room.days import crew_day, delay, for_, outage, pin, plain_day
 from tests.dispatcher.control_room.rooms import AIRPORT, client, flight
 from tests.dispatcher.control_room.test_page_access import COMPANIES, OF_A, shared_day
@@ -195,3 +196,16 @@ def test_a_task_that_spells_its_flight_otherwise_is_still_the_company_s_own(stag
     hall.tell(said(TaskReported, "8:01", handler="Arno", place="C3", flight="LX001"))
     with client(hall.url, OF_A) as alpha:
         assert alpha.get("/board").json()["people"][1]["tasks"][1]["flight"]["flight"] == "LX1"
+
+
+def test_after_midnight_an_override_of_the_evening_is_not_told_as_tonight_s(stage):
+    hall = stage(a_day({"LX1": "25:00"}, [("23:00", "LX1", 10)], airport=AIRPORT), start="23:56")
+    hall.apply(outage("C2", "24:30"))
+    hall.play_to("24:01")
+    assert hall.board()["overrides"][0]["text"] == "C2 out of service from 23:56, Fri 22 Aug to 00:30"
+
+
+def test_the_hour_that_comes_twice_is_told_apart():
+    first = parse_time("2025-10-26T02:30+02:00", AIRPORT.zone)
+    told = [when(first + hours * HOUR, first, AIRPORT.zone) for hours in (-1, 0, 1, 2)]
+    assert told == ["01:30", "02:30 GMT+2", "02:30 GMT+1", "03:30"]
