@@ -17,7 +17,7 @@ from tests.builders import a_day, at
 from tests.dispatcher.control_room.days import crew_day, delay, for_, outage, pin, plain_day
 from tests.dispatcher.control_room.rooms import AIRPORT, client, flight
 from tests.dispatcher.control_room.test_page_access import COMPANIES, OF_A, shared_day
-from tests.dispatcher.service.halls import everything, said
+from tests.dispatcher.service.halls import everything, reported, said
 from tests.live import wait_for
 
 
@@ -209,3 +209,13 @@ def test_the_hour_that_comes_twice_is_told_apart():
     first = parse_time("2025-10-26T02:30+02:00", AIRPORT.zone)
     told = [when(first + hours * HOUR, first, AIRPORT.zone) for hours in (-1, 0, 1, 2)]
     assert told == ["01:30", "02:30 GMT+2", "02:30 GMT+1", "03:30"]
+
+
+def test_one_more_handler_is_tried_where_bags_are_left_though_handlers_have_no_price(stage):
+    hall = stage(by_flight(shared_day()), shadow=True)
+    hall.tell(
+        reported("UA77", "8:01", 1, "C1"),
+        said(TaskReported, "8:01", handler="Bert", place="C1", flight="UA77"),
+    )
+    assert hall.flight("UA88")["status"] == "unopened"
+    assert hall.api.get("/advice").json()["saved"] > 50

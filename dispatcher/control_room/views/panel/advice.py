@@ -44,9 +44,10 @@ def advice_for(key: FlightKey | None, model: ViewModel, sandbox: Sandbox) -> Adv
         return Advice(f"The {plan.planner} plan puts no price on handlers.")
     prices = np.array(plan.staff_prices)
     first, end = _offer(prices, model.airport.loading.block, model.projection.jobs.get(key) if key else None)
-    if prices[first:end].sum() < 0.5:
-        return Advice("Handlers are not scarce in that time: one more would save no bag.")
     own_jobs = [job for job in snapshot.flights if model.facts.owns(job.key)]
+    # A price of nothing proves little where bags are left: a whole handler may save what a fraction can't.
+    if prices[first:end].sum() < 0.5 and all(model.projection.left[job.key] < 0.5 for job in own_jobs):
+        return Advice("Handlers are not scarce in that time: one more would save no bag.")
     neediest = max(own_jobs, key=lambda job: (job.key == key, model.projection.left[job.key]), default=None)
     skill = neediest.skill if neediest else Skill()
     richer = _with_one_more(snapshot, first, end, skill)
@@ -63,7 +64,7 @@ def advice_for(key: FlightKey | None, model: ViewModel, sandbox: Sandbox) -> Adv
                 f", {'all' if own == round(saved) else own or 'none'} of them on {model.facts.name(key)}"
             )
     else:
-        saved, outcome = 0.0, "has a price in the plan, but planning again with them saves no bag"
+        saved, outcome = 0.0, "saves no bag"
     window = Span(snapshot.time_of(first), snapshot.time_of(end))
     text = f"One more handler{of_skill(*skill)} {model.facts.span(window.since, window.until)} {outcome}."
     return Advice(text, window, round(float(prices[first:end].sum()), 1), saved)
