@@ -7,6 +7,8 @@ from msgspec.structs import replace
 
 from airport.clock import HOUR, parse_time, wall_clock
 from airport.flight_rules import FlightRule
+from beltwise.replays.planners import planner_entry
+from beltwise.replays.settings import Settings
 from dispatcher.control_room.views.wording import when
 from streams.messages.crew import ShiftScheduled, TaskRefused, TaskReported
 from streams.messages.events import FlightChanged, LoadingReported
@@ -219,3 +221,12 @@ def test_one_more_handler_is_tried_where_bags_are_left_though_handlers_have_no_p
     )
     assert hall.flight("UA88")["status"] == "unopened"
     assert hall.api.get("/advice").json()["saved"] > 50
+
+
+def test_nobody_is_told_to_dispatch_by_hand_while_the_fallback_s_orders_go_on(stage, monkeypatch):
+    monkeypatch.setattr(type(planner_entry("expected").make(Settings())), "plan", lambda *_, **__: 1 / 0)
+    hall = stage(plain_day())
+    hall.play_to("8:21")
+    assert not hall.instance.runtimes["T1"].health.ready
+    board = hall.board()
+    assert "Orders go on" in alert(board, "fallback") and "by hand" not in str(board["alerts"])

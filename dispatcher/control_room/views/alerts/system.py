@@ -63,7 +63,9 @@ def staleness(model: ViewModel) -> Iterator[Alert]:
     if silence := _silence(model):
         yield silence
     health = model.service.health
-    if not (health.ready or health.cause is Cause.NO_ROSTER or model.service.is_interim):
+    # A planner that keeps failing makes the service unready, but the fallback's orders go on.
+    falls_back = health.cause is Cause.PLANNING_STUCK and model.projection.plan.failure
+    if not (health.ready or health.cause is Cause.NO_ROSTER or model.service.is_interim or falls_back):
         title, advice = trouble_of(health)
         detail = f"{advice} This is the hall as of {model.clock(model.facts.now)}."
         yield Alert("clock" if health.about_the_clock else "service", _everything(model), title, detail)
