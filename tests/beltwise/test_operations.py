@@ -86,7 +86,7 @@ def test_send_reads_events_as_people_write_them(data, run_cli, tmp_path, monkeyp
             ),
             "the hall has no carousel 'C9'",
         ),
-        ('{"a":' * 20_000, "nests JSON deeper"),
+        ('{"a":' * 400_000, "nests JSON deeper"),
     ],
     ids=lambda text: text[:20],
 )

@@ -142,7 +142,7 @@ def test_json_lines_name_a_bad_record(imported):
         ('[{"flight": "LH1",}]', "is not JSON at line 1, column"),
         ('{"flight": "LH1", "flight": "LH2"}', "the key 'flight' twice"),
         ('{"monday": [{"a": 1}], "tuesday": [{"a": 1}]}', "several lists of records"),
-        ('{"a":' * 20_000, "nests JSON deeper"),
+        ('{"a":' * 400_000, "nests JSON deeper"),
     ],
     ids=lambda text: text[:20],
 )
