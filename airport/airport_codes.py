@@ -28,6 +28,11 @@ def listed_zone(code: str) -> str | None:
     return listed["tz"] if listed else None
 
 
+def is_airport(text: str) -> bool:
+    """Says whether the text is the code of a listed airport."""
+    return bool(listed_zone(airport_code(text)))
+
+
 def zone_of(code: str, name: str | None) -> ZoneInfo:
     """Returns the zone that was named for the airport, or else the listed one."""
     if name is None and (name := listed_zone(code)) is None:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from statistics import fmean
 
-from airport.airport_codes import airport_code, listed_zone
+from airport.airport_codes import airport_code, is_airport
 from airport.flight_numbers import IATA_AIRLINE
 from airport.importing import meanings
 from airport.importing.aircraft import is_freighter, is_surface_vehicle, type_code
@@ -52,16 +52,9 @@ def _is_time(text: str) -> bool:
     return fields.is_time(text.removesuffix(" UTC").removesuffix(" GMT"))
 
 
-def _is_airport(text: str) -> bool:
-    """Says whether the text is the code of a listed airport."""
-    return bool(listed_zone(airport_code(text)))
-
-
 def _is_route(text: str) -> bool:
     """Says whether the text is two or more airports in a row, such as `MUC-OSL`."""
-    return (
-        len(stops := meanings.stops(text)) > 1 and "".join(stops).isalpha() and all(map(_is_airport, stops))
-    )
+    return len(stops := meanings.stops(text)) > 1 and "".join(stops).isalpha() and all(map(is_airport, stops))
 
 
 def _is_aircraft(text: str) -> bool:
@@ -125,7 +118,7 @@ def _are_weekdays(texts: Sequence[str]) -> bool:
 _TIMES, _DATES = mostly(lambda text: _is_time(text) or clock_of(text)), mostly(fields.is_date)
 _TIMES_OR_NONE = mostly(_is_time, or_empty=True)
 _FLIGHTS, _NUMBERS = mostly(fields.is_flight), mostly(fields.is_number)
-_FLIGHTS_OR_NUMBERS, _AIRPORTS = mostly(fields.is_flight_or_number), mostly(_is_airport)
+_FLIGHTS_OR_NUMBERS, _AIRPORTS = mostly(fields.is_flight_or_number), mostly(is_airport)
 _CODES = mostly(re.compile(r"[A-Z0-9]{2,3}").fullmatch)
 _PLACES = mostly(lambda text: not (text.isdigit() or fields.is_time(text)))
 _PLACE = "(?:airport|apt|arp|iata|icao|station|code|stn)"

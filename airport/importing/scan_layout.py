@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 from functools import cache
 
-from airport.airport_codes import airport_code, listed_zone
+from airport.airport_codes import airport_code, is_airport
 from airport.importing.meanings import flag
 from airport.importing.scan_words import Point, by_words
 from airport.importing.void_rows import void_clues, without_void_rows
@@ -38,14 +38,14 @@ def _is_day(text: str) -> bool:
     return len(text) < 3 or text.isalpha() or bool(re.search(r"\d[./-]\d+[./-]", text))
 
 
-def _is_airport(text: str) -> bool:
-    """Says whether a cell is an airport's code."""
-    return text.isalpha() and bool(listed_zone(airport_code(text)))
+def _is_bare_code(text: str) -> bool:
+    """Says whether a cell holds an airport's code and nothing else."""
+    return text.isalpha() and is_airport(text)
 
 
 def _are_airports(texts: Sequence[str]) -> bool:
     """Says whether a column holds airports, and not places such as EBS, which have such codes too."""
-    return mostly(_is_airport)(texts) and not by_words(set(texts))
+    return mostly(_is_bare_code)(texts) and not by_words(set(texts))
 
 
 _FLIGHTS = mostly(lambda text: fields.is_flight(text.partition("/")[0].strip()))
@@ -123,7 +123,7 @@ class ScanFile(MappedFile):
 
     def scans(self, airport: str) -> Iterator[Table]:
         """Yields a row for each scan at this airport, a batch at a time."""
-        is_here = cache(lambda text: airport_code(text) == airport or not _is_airport(text))
+        is_here = cache(lambda text: airport_code(text) == airport or not _is_bare_code(text))
         has_airports = any(airport_code(text) == airport for text in set(self.sampled("airport")))
         for table in self.batches(BATCH_ROWS):
             if has_airports:

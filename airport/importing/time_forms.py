@@ -65,7 +65,10 @@ def respelt(text: str, zones: Collection[str] | None = None) -> str:
 
 
 def as_clocks(scheduled: Iterable[str], heading: str) -> Callable[[str], str] | None:
-    """Returns what makes clocks of numbers, if together the scheduled ones can't be such as 615 for 06:15."""
+    """Returns a function that writes a number as a time of day, or None if the column needs none.
+
+    The scheduled times show the unit: minutes, seconds or a fraction of a day since midnight, or HHMMSS.
+    """
     texts = filled(dict.fromkeys(scheduled))
     if not texts or not all(map(_NUMBER.fullmatch, texts)):
         return None

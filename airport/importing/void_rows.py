@@ -16,7 +16,10 @@ _VOID = re.compile(
 
 
 def void_clues(told: str, void_if_yes: str, void_if_no: str) -> tuple[Clue, ...]:
-    """Returns the clues to such a column, given the headings of one with words, and of those with flags."""
+    """Returns the clues to a column that voids rows: by a word such as Deleted, by a yes, or by a no.
+
+    Each argument is a pattern for the headings of one of these three kinds.
+    """
 
     def has(verdict: bool) -> Callable[[Sequence[str]], bool]:
         return lambda texts: verdict in (flags := set(map(flag, texts))) and None not in flags
@@ -29,7 +32,7 @@ def void_clues(told: str, void_if_yes: str, void_if_no: str) -> tuple[Clue, ...]
 
 
 def without_void_rows(file: MappedFile, table: Table) -> Table:
-    """Returns the rows that stand, and counts the others."""
+    """Returns the table without its deleted or rejected rows, which it counts as left out."""
     if not (heading := file.columns.get("void")):
         return table
     stays = [not _is_void(heading, text) for text in table.columns["void"]]

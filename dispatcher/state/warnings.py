@@ -58,7 +58,7 @@ class HallWarning(NamedTuple):
 def warnings_of(state: HallState, inventory: Inventory | None = None) -> list[HallWarning]:
     """Returns the warnings that hold now."""
     inventory, zone = inventory or Inventory(state), state.airport.zone
-    found = [*_of_the_unscheduled(state, inventory), *_of_unknown_handlers(state)]
+    found = [*_of_the_unscheduled(state, inventory), *_of_idle_companies(state), *_of_unknown_handlers(state)]
     for label, since in state.missing().items():
         text = f"{label} has followed no task since {wall_clock(since, zone)}, and is not counted on."
         found.append(HallWarning("missing_handler", f"{text} Find them, or mark them absent.", handler=label))
@@ -106,19 +106,19 @@ def _of_the_unscheduled(state: HallState, inventory: Inventory) -> Iterator[Hall
         )
 
 
-def _of_unknown_handlers(state: HallState) -> Iterator[HallWarning]:
-    """Yields the labels that have news and no shift, and the companies that have staff and no flight.
-
-    A mistyped label would leave a sick handler planned, and a mistyped company its flights without anybody.
-    """
+def _of_idle_companies(state: HallState) -> Iterator[HallWarning]:
+    """Yields the companies that have staff on duty and no flight, as one with a mistyped name would."""
     served = {job.terms.company for job in state.jobs.values()}
     served |= {rule.company for rule in state.airport.flights if rule.company}
     staffed = {company for (company, _), roster in state.rosters.items() if roster.at(state.now)}
     for company in sorted(staffed - served)[:MOST_UNMATCHED] if state.jobs else ():
         whose = f"of {company}" if company else "without a company"
-        yield HallWarning(
-            "idle_company", f"Handlers {whose} are on duty, and no flight is theirs. Check the name."
-        )
+        text = f"Handlers {whose} are on duty, and no flight is theirs. Check the name."
+        yield HallWarning("idle_company", text)
+
+
+def _of_unknown_handlers(state: HallState) -> Iterator[HallWarning]:
+    """Yields the labels that have news and no shift. A mistyped one would leave a sick handler planned."""
     named = {label for label, spans in state.absences().items() if max(end for _, end in spans) > state.now}
     named |= {
         label

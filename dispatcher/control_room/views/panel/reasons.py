@@ -36,12 +36,11 @@ def reasons_of(facts: FlightFacts, model: ViewModel) -> list[str]:
         reasons.append(f"It closed at {model.clock(facts.close)}, with {bags}.")
         reasons += [f"{counted(facts.bags.late, 'more bag')} came too late."] * (facts.bags.late > 0)
     elif not model.is_counted(facts):
-        is_waiting = facts.key in model.projection.plan.undecided
-        what = (
-            "The rule does not plan ahead, and it is due to open by" if is_waiting else "Its window begins at"
-        )
         first = model.clock(model.planned_from(facts))
-        reasons.append(f"{what} {first}. Until then, its bags do not count as at risk.")
+        why = f"Its window begins at {first}."
+        if facts.key in model.projection.plan.undecided:
+            why = f"The rule does not plan ahead, and it is due to open by {first}."
+        reasons.append(f"{why} Until then, its bags do not count as at risk.")
     elif facts.key in model.projection.jobs:
         reasons += _Reasons(facts, model).all()
     else:
